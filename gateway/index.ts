@@ -1,0 +1,26 @@
+import { type Logger, pino } from 'pino'
+import { parseConfig } from './config/parse.js'
+import type { ConfigInput } from './config/schema.js'
+import { buildGateway, type Gateway } from './gateway.js'
+
+export { CrossfadeError, type ErrorCode } from './errors.js'
+export type { ConfigInput as GatewayConfig }
+
+export interface GatewayOptions {
+  /** Default: JSON lines on standard output, at the config's `logLevel`. */
+  logger?: Logger
+  /** What paths in the config are relative to. Default: the working directory. */
+  baseDir?: string
+}
+
+export interface CrossfadeGateway extends Omit<Gateway, 'apply'> {
+  /** Swaps in a new config with no request dropped. If it rejects, the old one stays. */
+  reload: (config: ConfigInput) => Promise<void>
+}
+
+/** Builds a gateway from an object with the keys of `crossfade.yaml`. It takes traffic once `listen` is called. */
+export async function createGateway (input: ConfigInput, { logger, baseDir }: GatewayOptions = {}): Promise<CrossfadeGateway> {
+  const config = parseConfig(input, { baseDir })
+  const { apply, ...gateway } = await buildGateway(config, { logger: logger ?? pino({ level: config.logLevel }) })
+  return { ...gateway, reload: async (next) => await apply(parseConfig(next, { baseDir })) }
+}

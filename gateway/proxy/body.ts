@@ -1,0 +1,27 @@
+import type { IncomingMessage } from 'node:http'
+import type { Outgoing } from './transports/transport.js'
+
+const READS = new Set(['GET', 'HEAD', 'OPTIONS'])
+const WITHOUT_LENGTH = new Set([...READS, 'DELETE'])
+const WITH_LENGTH = new Set(['POST', 'PUT', 'PATCH'])
+
+export function hasBody ({ headers }: IncomingMessage): boolean {
+  return headers['transfer-encoding'] !== undefined || Number(headers['content-length'] ?? 0) > 0
+}
+
+/** A body that came with its headers is passed as bytes, which is far cheaper. Any other streams, and nothing waits for it. */
+export function whenBodyIsKnown (req: IncomingMessage, next: (body: Outgoing['body']) => void): void {
+  if (!hasBody(req)) return next(null)
+  if (req.headers['transfer-encoding'] !== undefined || req.headers.expect !== undefined) return next(req)
+  setImmediate(() => next(req.complete ? req.read() as Buffer | null ?? req : req))
+}
+
+/** Whether undici would write this request as the client did. It adds or drops `Content-Length: 0` by method. */
+export function isPlain ({ headers }: IncomingMessage, { method, target, body }: Outgoing): boolean {
+  if (target[0] !== '/' || headers.expect !== undefined || (body !== null && !Buffer.isBuffer(body))) return false
+  return (headers['content-length'] === undefined ? WITHOUT_LENGTH : WITH_LENGTH).has(method)
+}
+
+export function isRepeatable ({ method, body, handshake }: Outgoing): boolean {
+  return body === null && !handshake && READS.has(method)
+}

@@ -1,0 +1,236 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Duplex } from 'node:stream'
+import { clientKey, placeOf } from '../routing/canary.js'
+import type { RequestFacts } from '../routing/request.js'
+import type { Decision } from '../routing/router.js'
+import { isPlain, isRepeatable, whenBodyIsKnown } from './body.js'
+import { type Failure, remedyFor, sendFailure } from './failures.js'
+import { requestHeaders } from './headers.js'
+import { CLIENT_LEFT, type Outcome } from './outcome.js'
+import { Relay, serialiseHead } from './relay.js'
+import type { Site } from './site.js'
+import type { Call, Head, HeaderList, Outgoing, Receiver } from './transports/transport.js'
+import { join } from './tunnel.js'
+import type { Member, Upstream } from './upstream.js'
+
+export interface Listener {
+  onOutcome: (outcome: Outcome) => void
+  /** The connection now carries something with no end in sight. */
+  onOpenEnded: (req: IncomingMessage, res: ServerResponse, kind: 'events' | 'tunnel') => void
+}
+
+/** One client request, from the decision to the last byte, through as many attempts as `remedyFor` allows. */
+export class Exchange implements Receiver {
+  readonly #site: Site
+  readonly #listener: Listener
+  readonly #req: IncomingMessage
+  readonly #res: ServerResponse
+  readonly #relay: Relay
+  readonly #facts: RequestFacts
+  readonly #decision: Decision
+  readonly #outgoing: Outgoing
+  readonly #started = performance.now()
+  #upstream: Upstream
+  #member: Member | undefined
+  #tried: Member[] | undefined
+  #call: Call | undefined
+  #timer: NodeJS.Timeout | undefined
+  /** What an error from the upstream would mean just now. */
+  #risk: Failure = 'unreachable'
+  #retried = false
+  #status = CLIENT_LEFT
+  #headAt: number | undefined
+  #done = false
+
+  constructor (site: Site, listener: Listener, req: IncomingMessage, res: ServerResponse, handshake: boolean) {
+    const forwarded = site.forwardedOf(req)
+    const method = req.method!
+    this.#site = site
+    this.#listener = listener
+    this.#req = req
+    this.#res = res
+    this.#relay = new Relay(req, res)
+    this.#facts = { method, target: req.url!, headers: req.headers, host: forwarded.host, address: forwarded.client }
+    this.#decision = site.router.decide(this.#facts)
+    this.#upstream = site.upstream(this.#decision.upstream)
+    const headers = requestHeaders(req, forwarded, this.#decision.strippedPrefix, handshake)
+    this.#outgoing = { method, target: this.#decision.target, host: '', headers, body: null, handshake }
+  }
+
+  start (): void {
+    const res = this.#res
+    const leave = (): void => this.#abort(undefined)
+    res.on('close', leave)
+    // A pipelined response hears nothing of its connection until its turn comes.
+    if (res.socket === null) {
+      const socket = this.#req.socket.setMaxListeners(0).on('close', leave)
+      res.once('socket', () => socket.off('close', leave))
+    }
+    whenBodyIsKnown(this.#req, (body) => {
+      this.#outgoing.body = body
+      this.#tryNextAddress(undefined)
+    })
+  }
+
+  onSending (call: Call, reused: boolean): boolean {
+    this.#upstream.reached(this.#member!)
+    if (this.#done) return false
+    this.#call = call
+    this.#risk = reused ? 'stale' : 'broken'
+    // An event stream may hold even its headers back until there is something to say.
+    if (this.#req.headers.accept?.includes('text/event-stream') !== true) this.#watch('response')
+    if (this.#outgoing.body === this.#req) this.#req.on('data', () => this.#timer?.refresh())
+    return true
+  }
+
+  onInterim (head: Head): void {
+    if (this.#done) return
+    this.#risk = 'cut'
+    this.#timer?.refresh()
+    this.#relay.interim(head)
+  }
+
+  onHead (head: Head): void {
+    if (this.#done) return
+    this.#risk = 'cut'
+    this.#headAt = performance.now()
+    this.#stopWatching()
+    try {
+      this.#relay.head(head, this.#site.config.debug.upstreamHeader ? ['X-Crossfade-Upstream', this.#upstream.name] : undefined)
+    } catch (error) {
+      return this.#abort('broken', error as Error)
+    }
+    this.#status = head.status
+    if (this.#relay.eventStream) this.#listener.onOpenEnded(this.#req, this.#res, 'events')
+    else this.#watch('idle')
+  }
+
+  onData (chunk: Buffer): boolean {
+    if (this.#done) return true
+    this.#timer?.refresh()
+    if (this.#relay.data(chunk)) return true
+    if (this.#res.listenerCount('drain') === 0) this.#res.on('drain', () => this.#resume())
+    return false
+  }
+
+  onEnd (trailers: HeaderList): void {
+    if (this.#done) return
+    this.#relay.end(trailers)
+    this.#finish(undefined)
+  }
+
+  onSwitch (head: Head, socket: Duplex): void {
+    if (this.#done || !this.#outgoing.handshake) {
+      socket.destroy()
+      return this.#abort('broken', new Error('the upstream switched protocols unasked'))
+    }
+    const client = this.#req.socket
+    this.#status = head.status
+    client.write(serialiseHead(head))
+    // Node reports a refused CONNECT this way too. Its body may pass, but no further request may go round the rules.
+    if (head.status < 300) join(client, socket)
+    else socket.end().on('close', () => client.destroySoon()).pipe(client.on('close', () => socket.destroy()))
+    this.#listener.onOpenEnded(this.#req, this.#res, 'tunnel')
+    this.#finish(undefined)
+  }
+
+  onError (error: Error): void {
+    const failure = this.#risk
+    const member = this.#member!
+    this.#call = undefined
+    if (this.#done) return
+    this.#stopWatching()
+    // undici objects to a 304 with a Content-Length, after the client has had its whole answer.
+    if (this.#res.writableEnded) return this.#finish(undefined)
+
+    switch (remedyFor(failure, { repeatable: isRepeatable(this.#outgoing), retried: this.#retried })) {
+      case 'next-address':
+        this.#upstream.missed(member, error)
+        this.#tried = [...this.#tried ?? [], member]
+        return this.#tryNextAddress(error)
+      case 'new-connection':
+        this.#retried = true
+        return this.#send(member, true)
+      case 'fall-back': return this.#fallBack(failure, error)
+      case 'give-up': return this.#finish(failure, error)
+    }
+  }
+
+  #tryNextAddress (lastError: Error | undefined): void {
+    if (this.#done) return
+    const upstream = this.#upstream
+    const place = upstream.config.balance === 'sticky' ? placeOf(clientKey(this.#facts, this.#site.config.sticky).value) : undefined
+    const member = upstream.pick(this.#tried, place, !this.#canFallBack())
+    if (member === undefined) this.#fallBack('unreachable', lastError)
+    else this.#send(member, false)
+  }
+
+  #send (member: Member, fresh: boolean): void {
+    this.#member = member
+    this.#risk = 'unreachable'
+    // An empty Host is how HTTP/1.1 says that the client named none (RFC 9112 3.2).
+    this.#outgoing.host = this.#upstream.config.preserveHost ? this.#req.headers.host ?? '' : member.url.host
+    member.send(this.#outgoing, this, isPlain(this.#req, this.#outgoing), fresh)
+  }
+
+  #canFallBack (): boolean {
+    return this.#decision.fallback && this.#upstream.name !== 'legacy'
+  }
+
+  #fallBack (failure: Failure, error: Error | undefined): void {
+    if (!this.#canFallBack()) return this.#finish(failure, error)
+    this.#upstream = this.#site.upstream('legacy')
+    this.#tryNextAddress(error)
+  }
+
+  #resume (): void {
+    this.#timer?.refresh()
+    this.#call?.resume()
+  }
+
+  #watch (kind: 'response' | 'idle'): void {
+    const ms = this.#decision.rule?.timeouts?.[kind] ?? this.#upstream.config.timeouts?.[kind] ?? this.#site.config.timeouts[kind]
+    if (ms > 0) this.#timer = setTimeout(() => this.#onSilence(kind, ms), ms)
+  }
+
+  #stopWatching (): void {
+    clearTimeout(this.#timer)
+    this.#timer = undefined
+  }
+
+  #onSilence (kind: 'response' | 'idle', ms: number): void {
+    const req = this.#req
+    const waitingForClient = this.#res.writableNeedDrain || (!req.complete && !req.isPaused())
+    if (waitingForClient) this.#timer?.refresh()
+    else this.#abort('timeout', new Error(`nothing came for ${ms} ms (timeouts.${kind})`))
+  }
+
+  #abort (failure: Failure | undefined, error?: Error): void {
+    const call = this.#call
+    this.#finish(failure, error)
+    call?.abort()
+  }
+
+  #finish (failure: Failure | undefined, error?: Error): void {
+    if (this.#done) return
+    this.#done = true
+    this.#call = undefined
+    this.#stopWatching()
+    if (failure !== undefined && this.#res.headersSent) this.#relay.cut()
+    else if (failure !== undefined) {
+      sendFailure(this.#res, failure)
+      this.#status = this.#res.statusCode
+    }
+    const now = performance.now()
+    this.#listener.onOutcome({
+      request: this.#facts,
+      decision: this.#decision,
+      upstream: this.#upstream.name,
+      status: this.#status,
+      failure,
+      error,
+      headMs: (this.#headAt ?? now) - this.#started,
+      ms: now - this.#started
+    })
+  }
+}

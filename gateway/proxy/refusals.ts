@@ -1,0 +1,34 @@
+import { STATUS_CODES } from 'node:http'
+import type { Socket } from 'node:net'
+import type { Config } from '../config/schema.js'
+import { codeOf } from '../errors.js'
+import { problem, problemHeaders } from './failures.js'
+import { serialise } from './headers.js'
+
+const CLOSE_WITHIN_MS = 1000
+
+function refusalFor (error: Error, limits: Config['limits']): [status: number, detail: string] {
+  switch (codeOf(error)) {
+    case 'HPE_HEADER_OVERFLOW': return [431, `The request line and headers may hold at most ${limits.headerSize} bytes.`]
+    case 'ERR_HTTP_REQUEST_TIMEOUT': return [408, `The request headers must arrive within ${limits.headersTimeout} ms.`]
+    case 'HPE_CHUNK_EXTENSIONS_OVERFLOW': return [413, 'The chunk extensions are too long.']
+    default: return [400, 'The request is not valid HTTP/1.1.']
+  }
+}
+
+/** Answers bytes that never became a request, with the status that Node itself would give. */
+export function refuse (error: Error, socket: Socket, limits: Config['limits']): void {
+  // Node reports the same error again for each further packet.
+  if (socket.writableEnded && codeOf(error)?.startsWith('HPE_')) return
+  const midResponse = (socket as Socket & { _httpMessage?: { headersSent: boolean } | null })._httpMessage?.headersSent === true
+  if (!socket.writable || midResponse) {
+    socket.destroy()
+    return
+  }
+  const [status, detail] = refusalFor(error, limits)
+  const body = problem(status, detail)
+  socket.write(serialise(`HTTP/1.1 ${status} ${STATUS_CODES[status]}`, [...problemHeaders(body), 'Connection', 'close']))
+  // Closing at once, with the client's bytes unread, would reset the connection and lose the answer.
+  socket.end(body)
+  setTimeout(() => socket.destroy(), CLOSE_WITHIN_MS).unref()
+}
