@@ -1,0 +1,37 @@
+import { z } from 'zod'
+import { duration, fieldName } from './values.js'
+
+export const STAGES = ['legacy', 'shadow', 'canary', 'migrated'] as const
+export type Stage = typeof STAGES[number]
+
+const wanted = z.union([z.string(), z.number(), z.boolean()], 'must be one value to compare with.').transform(String)
+
+const lowerCaseKeys = (record: Record<string, string>): Record<string, string> =>
+  Object.fromEntries(Object.entries(record).map(([name, value]) => [name.toLowerCase(), value]))
+
+const when = z.strictObject({
+  headers: z.record(fieldName, wanted).transform(lowerCaseKeys).optional().describe('Request headers that must have exactly these values.'),
+  query: z.record(z.string().min(1), wanted).optional().describe('Query keys that must have exactly these values.'),
+  host: z.string().regex(/^([\w.-]+|\[[\da-fA-F:]+\])(:\d+)?$/, 'must be one host name, such as api.example.com, with no scheme or wildcard.').toLowerCase()
+    .optional().describe('The host that the client asked for. The port counts only if it is given here.')
+})
+
+export const ruleSchema = z.strictObject({
+  name: z.string().min(1).max(200).regex(/^[^\x00-\x1f\x7f]*$/, 'must be one line of text.').optional() // eslint-disable-line no-control-regex
+    .describe('What commands and logs call the rule. Default: its `prefix` or `route` text.'),
+  prefix: z.string().optional().describe('Covers this path and all below it, by whole segments, for every method.'),
+  route: z.string().optional().describe('Covers one method and pattern, such as `GET /users/:id`.'),
+  when: when.optional(),
+  stage: z.enum(STAGES).optional().describe('Who answers: Express (`legacy`, `shadow`), both (`canary`) or Fastify (`migrated`).'),
+  percent: z.number().min(0).max(100).optional().describe('The share of users that a canary sends to Fastify.'),
+  autopilot: z.boolean().default(false).describe('Accepted; it has no effect yet.'),
+  to: z.string().optional().describe('In place of `stage`: the upstream that always answers.'),
+  stripPrefix: z.boolean().default(false).describe('With `to`: remove the prefix from the path, and name it in X-Forwarded-Prefix.'),
+  fallback: z.boolean().default(true).describe('Let Express answer when Fastify cannot be reached. Turn it off once Express no longer has the route.'),
+  timeouts: z.strictObject({
+    response: duration.optional().describe('Replaces the upstream\'s and `timeouts.response`.'),
+    idle: duration.optional().describe('Replaces the upstream\'s and `timeouts.idle`.')
+  }).optional()
+}).transform((rule) => ({ ...rule, name: rule.name ?? rule.prefix ?? rule.route ?? '' }))
+
+export type Rule = z.output<typeof ruleSchema>

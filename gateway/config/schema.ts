@@ -1,0 +1,72 @@
+import proxyAddr from 'proxy-addr'
+import { z } from 'zod'
+import { ruleSchema } from './rule.js'
+import { upstreamSchema } from './upstream.js'
+import { duration, fieldName, port, positiveDuration } from './values.js'
+
+export type { Rule, Stage } from './rule.js'
+export type { Upstream } from './upstream.js'
+
+export const MAX_RULES = 50_000
+
+export const logLevel = z.enum(['fatal', 'error', 'warn', 'info', 'debug', 'trace', 'silent'])
+
+const NOT_A_PROXY = 'must be addresses, CIDR ranges, loopback, linklocal or uniquelocal. `true` or a hop count would let any client claim any address.'
+
+const trustedProxy = z.string().refine((text) => {
+  try {
+    return proxyAddr.compile(text) !== undefined && !/^\d+$/.test(text)
+  } catch {
+    return false
+  }
+}, NOT_A_PROXY)
+
+const host = z.string().min(1).default('127.0.0.1')
+
+export const configSchema = z.strictObject({
+  $schema: z.string().optional().describe('For editors: where the JSON Schema is.'),
+  listen: z.strictObject({
+    host: host.describe('The address that takes traffic. `0.0.0.0` or `::` for every interface.'),
+    port: port.default(8080).describe('Its port. 0 picks a free one.')
+  }).prefault({}),
+  admin: z.strictObject({
+    host: host.describe('Accepted; there is no admin listener yet.'),
+    port: port.default(8081).describe('Accepted; there is no admin listener yet.')
+  }).optional(),
+  upstreams: z.object({ legacy: upstreamSchema }).catchall(upstreamSchema)
+    .describe('The apps, each a URL, a list of URLs or a map. `legacy` is Express and is required; `fastify` is the port; others serve rules with `to`.'),
+  routes: z.array(ruleSchema).max(MAX_RULES).nullish().transform((rules) => rules ?? []).describe('The rules. Their order does not matter.'),
+  sticky: z.strictObject({
+    cookie: fieldName.optional().describe('A cookie that tells users apart for canaries, such as the session\'s.'),
+    header: fieldName.optional().describe('A header that does, tried after the cookie and before Authorization and the address.')
+  }).prefault({}),
+  debug: z.strictObject({
+    forceSecret: z.string().min(16, 'must have at least 16 characters.').optional()
+      .describe('Lets a request choose its side with `X-Crossfade-Force: fastify SECRET`.'),
+    upstreamHeader: z.boolean().default(false).describe('Name the app that answered in X-Crossfade-Upstream. Every client sees it.')
+  }).prefault({}),
+  trustProxy: z.union([trustedProxy, z.array(trustedProxy)], NOT_A_PROXY).transform((given) => [given].flat()).prefault([])
+    .describe('Addresses or CIDR ranges whose X-Forwarded headers are believed; also `loopback`, `linklocal`, `uniquelocal`.'),
+  timeouts: z.strictObject({
+    connect: positiveDuration.prefault('5s').describe('To open a connection to an app, before the next address is tried.'),
+    response: duration.prefault('5m').describe('From the end of a request to its response\'s headers, before a 504. Not for clients that accept `text/event-stream`. 0 is off.'),
+    idle: duration.prefault(0).describe('Silence within a response\'s body, before it is cut. Never for event streams or WebSockets. 0 is off.'),
+    drain: duration.prefault('30s').describe('How long requests may take to finish after SIGTERM.')
+  }).prefault({}),
+  limits: z.strictObject({
+    headerSize: z.int().min(1024).max(2 ** 20).default(65536).describe('Bytes in a request\'s line and headers, before a 431.'),
+    headersTimeout: positiveDuration.prefault('60s').describe('For a request\'s headers to arrive, before a 408.'),
+    keepAliveTimeout: positiveDuration.prefault('72s').describe('How long an idle client connection stays open. Keep it above a load balancer\'s.'),
+    connections: z.int().min(1).default(50_000).describe('Open client connections in one process. Further ones are closed at once.')
+  }).prefault({}),
+  state: z.strictObject({
+    dir: z.string().min(1).optional().describe('Accepted; nothing is stored yet.'),
+    redis: z.string().regex(/^rediss?:\/\//, 'must start with redis:// or rediss://.').optional().describe('Accepted; nothing is stored yet.')
+  }).prefault({}),
+  logLevel: logLevel.default('info').describe('The least level that is logged. CROSSFADE_LOG_LEVEL replaces it.'),
+  accessLog: z.boolean().default(false).describe('Log one line for each request, at some cost in CPU.'),
+  workers: z.int().min(1).max(256).default(1).describe('Accepted; the gateway runs as one process for now.')
+})
+
+export type Config = z.output<typeof configSchema>
+export type ConfigInput = z.input<typeof configSchema>
