@@ -12,10 +12,11 @@ const SWEEP_MS = 50
 
 /** The client connections of one server, from accept to drain. */
 export class Connections {
-  draining = false
+  #draining = false
   readonly #server: Server
   readonly #all = new Set<Socket>()
   readonly #tunnels = new WeakSet<Socket>()
+  readonly #latest = new WeakMap<Socket, ServerResponse>()
   readonly #eventStreams = new WeakMap<Socket, ServerResponse>()
 
   constructor (server: Server) {
@@ -29,6 +30,15 @@ export class Connections {
     })
   }
 
+  noteRequest (res: ServerResponse): void {
+    this.#latest.set(res.req.socket, res)
+  }
+
+  /** Only a connection's latest response may close it, or the answers pipelined behind would be lost. */
+  closeAfterIfDraining (res: ServerResponse): void {
+    if (this.#draining && this.#latest.get(res.req.socket) === res) res.shouldKeepAlive = false
+  }
+
   markOpenEnded (socket: Socket, res: ServerResponse, kind: 'events' | 'tunnel'): void {
     if (kind === 'tunnel') this.#tunnels.add(socket)
     else this.#eventStreams.set(socket, res)
@@ -36,7 +46,7 @@ export class Connections {
 
   /** Stops accepting, lets requests finish for up to `limitMs`, then closes what is left. */
   async drain (limitMs: number): Promise<void> {
-    this.draining = true
+    this.#draining = true
     if (!this.#server.listening) return
     const started = performance.now()
     // http.Server's own close drops idle connections at once, and with them any request in transit.

@@ -10,11 +10,12 @@ import { CLIENT_LEFT, type Outcome } from './outcome.js'
 import { Relay, serialiseHead } from './relay.js'
 import type { Site } from './site.js'
 import type { Call, Head, HeaderList, Outgoing, Receiver } from './transports/transport.js'
-import { join } from './tunnel.js'
+import { join, passRefusal } from './tunnel.js'
 import type { Member, Upstream } from './upstream.js'
 
 export interface Listener {
   onOutcome: (outcome: Outcome) => void
+  beforeHead: (res: ServerResponse) => void
   /** The connection now carries something with no end in sight. */
   onOpenEnded: (req: IncomingMessage, res: ServerResponse, kind: 'events' | 'tunnel') => void
 }
@@ -38,6 +39,8 @@ export class Exchange implements Receiver {
   /** What an error from the upstream would mean just now. */
   #risk: Failure = 'unreachable'
   #retried = false
+  /** The client holds its body back until the app sends a 100, so the silence is the app's. */
+  #awaitingContinue = false
   #status = CLIENT_LEFT
   #headAt: number | undefined
   #done = false
@@ -59,7 +62,8 @@ export class Exchange implements Receiver {
 
   start (): void {
     const res = this.#res
-    const leave = (): void => this.#abort(undefined)
+    // A whole answer can be out before the upstream reports its end, and the app may still be reading the upload.
+    const leave = (): void => res.writableFinished ? this.#finish(undefined) : this.#abort(undefined)
     res.on('close', leave)
     // A pipelined response hears nothing of its connection until its turn comes.
     if (res.socket === null) {
@@ -79,13 +83,15 @@ export class Exchange implements Receiver {
     this.#risk = reused ? 'stale' : 'broken'
     // An event stream may hold even its headers back until there is something to say.
     if (this.#req.headers.accept?.includes('text/event-stream') !== true) this.#watch('response')
-    if (this.#outgoing.body === this.#req) this.#req.on('data', () => this.#timer?.refresh())
+    this.#awaitingContinue = this.#req.headers.expect !== undefined
+    if (this.#outgoing.body === this.#req) this.#req.on('data', () => this.#onUploadData())
     return true
   }
 
   onInterim (head: Head): void {
     if (this.#done) return
     this.#risk = 'cut'
+    if (head.status === 100) this.#awaitingContinue = false
     this.#timer?.refresh()
     this.#relay.interim(head)
   }
@@ -95,6 +101,7 @@ export class Exchange implements Receiver {
     this.#risk = 'cut'
     this.#headAt = performance.now()
     this.#stopWatching()
+    this.#listener.beforeHead(this.#res)
     try {
       this.#relay.head(head, this.#site.config.debug.upstreamHeader ? ['X-Crossfade-Upstream', this.#upstream.name] : undefined)
     } catch (error) {
@@ -129,7 +136,7 @@ export class Exchange implements Receiver {
     client.write(serialiseHead(head))
     // Node reports a refused CONNECT this way too. Its body may pass, but no further request may go round the rules.
     if (head.status < 300) join(client, socket)
-    else socket.end().on('close', () => client.destroySoon()).pipe(client.on('close', () => socket.destroy()))
+    else passRefusal(client, socket)
     this.#listener.onOpenEnded(this.#req, this.#res, 'tunnel')
     this.#finish(undefined)
   }
@@ -183,6 +190,11 @@ export class Exchange implements Receiver {
     this.#tryNextAddress(error)
   }
 
+  #onUploadData (): void {
+    this.#awaitingContinue = false
+    this.#timer?.refresh()
+  }
+
   #resume (): void {
     this.#timer?.refresh()
     this.#call?.resume()
@@ -200,7 +212,7 @@ export class Exchange implements Receiver {
 
   #onSilence (kind: 'response' | 'idle', ms: number): void {
     const req = this.#req
-    const waitingForClient = this.#res.writableNeedDrain || (!req.complete && !req.isPaused())
+    const waitingForClient = this.#res.writableNeedDrain || (!req.complete && !req.isPaused() && !this.#awaitingContinue)
     if (waitingForClient) this.#timer?.refresh()
     else this.#abort('timeout', new Error(`nothing came for ${ms} ms (timeouts.${kind})`))
   }
@@ -218,6 +230,7 @@ export class Exchange implements Receiver {
     this.#stopWatching()
     if (failure !== undefined && this.#res.headersSent) this.#relay.cut()
     else if (failure !== undefined) {
+      this.#listener.beforeHead(this.#res)
       sendFailure(this.#res, failure)
       this.#status = this.#res.statusCode
     }

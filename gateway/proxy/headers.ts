@@ -27,6 +27,8 @@ export function requestHeaders (req: IncomingMessage, forwarded: Forwarded, stri
     const name = rawHeaders[i]!.toLowerCase()
     if (NOT_FORWARDED.has(name) || named?.includes(name)) continue
     if (name === 'x-forwarded-prefix' && strippedPrefix !== undefined) continue
+    // Without chunks no trailer can follow, and Node throws on the announcement.
+    if (name === 'trailer' && req.headers['transfer-encoding'] === undefined) continue
     list.push(rawHeaders[i]!, rawHeaders[i + 1]!)
   }
   if (handshake && upgrade !== undefined) list.push('Connection', 'Upgrade', 'Upgrade', upgrade)

@@ -33,10 +33,11 @@ export async function buildProxy (config: Config, { log, positionOf, onOutcome }
         log.error({ err }, 'recording a request failed')
       }
     },
+    beforeHead: (res) => connections.closeAfterIfDraining(res),
     onOpenEnded: (req, res, kind) => connections.markOpenEnded(req.socket, res, kind)
   }
   const app = await buildServer(config.limits, (req, res) => {
-    if (connections.draining) res.shouldKeepAlive = false
+    connections.noteRequest(res)
     new Exchange(site, listener, req, res, isHandshake(req)).start()
   })
   const connections = new Connections(app.server)

@@ -1,12 +1,12 @@
 import type { Socket } from 'node:net'
 import { Client, type Dispatcher } from 'undici'
+import { ContinueFilter } from './continue-filter.js'
 import type { Dial } from './dial.js'
 import {
   abandoned, type Call, type HeaderList, IDLE_CONNECTION_MS, type Outgoing, type Receiver, RESPONSE_HEADER_BYTES, type Transport
 } from './transport.js'
 
 const NO_HEADERS: HeaderList = []
-const CONTINUE = Buffer.from('HTTP/1.1 100')
 
 /**
  * The fast path: whole requests over undici's `dispatch`. It keeps its own stack of idle connections, because
@@ -48,11 +48,11 @@ export class PooledTransport implements Transport {
 class Connection implements Dispatcher.DispatchHandler, Call {
   readonly #pool: PooledTransport
   readonly #client: Client
+  readonly #filter = new ContinueFilter()
   #receiver: Receiver | undefined
   #abort: ((error: Error) => void) | undefined
   #resume: (() => void) | undefined
   #used = false
-  #awaitingHead = false
 
   constructor (origin: string, dial: Dial, pool: PooledTransport) {
     this.#pool = pool
@@ -93,7 +93,7 @@ class Connection implements Dispatcher.DispatchHandler, Call {
     // undici can queue a request again on a new socket, which would run a write twice.
     const again = this.#abort !== undefined
     this.#abort = abort
-    this.#awaitingHead = true
+    this.#filter.expectResponse()
     if (again || !this.#receiver!.onSending(this, this.#used)) abort(abandoned())
     this.#used = true
   }
@@ -124,18 +124,10 @@ class Connection implements Dispatcher.DispatchHandler, Call {
     receiver?.onError(error)
   }
 
-  /** undici fails a request that gets a 100 it did not ask for, but RFC 9110 15.2 lets a server send one. */
   #adopt (socket: Socket): Socket {
     this.#used = false
     const push = socket.push.bind(socket)
-    socket.push = (chunk: Buffer | null): boolean => {
-      while (this.#awaitingHead && chunk !== null && chunk.length > 0) {
-        const end = chunk[9] === CONTINUE[9] && CONTINUE.equals(chunk.subarray(0, CONTINUE.length)) ? chunk.indexOf('\r\n\r\n') : -1
-        if (end === -1) this.#awaitingHead = false
-        else chunk = chunk.subarray(end + 4)
-      }
-      return push(chunk)
-    }
+    socket.push = (chunk: Buffer | null): boolean => push(chunk && this.#filter.pass(chunk))
     return socket
   }
 }

@@ -55,6 +55,15 @@ function headOf (message: Pick<http.IncomingMessage, 'statusCode' | 'statusMessa
   return { status: message.statusCode!, reason: message.statusMessage, headers: message.rawHeaders }
 }
 
+function write (outgoing: http.ClientRequest, body: Outgoing['body'], socket: Duplex): void {
+  if (body === null || Buffer.isBuffer(body)) {
+    outgoing.end(body ?? undefined)
+    return
+  }
+  outgoing.flushHeaders()
+  upload(body, outgoing, socket, (trailers) => outgoing.addTrailers(pairsOf(trailers)))
+}
+
 function carry (outgoing: http.ClientRequest, { body }: Outgoing, receiver: Receiver): void {
   let response: http.IncomingMessage | undefined
   let ended = false
@@ -72,11 +81,12 @@ function carry (outgoing: http.ClientRequest, { body }: Outgoing, receiver: Rece
   }
 
   outgoing.on('socket', (socket) => {
-    if (!receiver.onSending(call, outgoing.reusedSocket)) call.abort()
-    else if (body === null || Buffer.isBuffer(body)) outgoing.end(body ?? undefined)
-    else {
-      outgoing.flushHeaders()
-      upload(body, outgoing, socket, (trailers) => outgoing.addTrailers(pairsOf(trailers)))
+    if (!receiver.onSending(call, outgoing.reusedSocket)) return call.abort()
+    try {
+      write(outgoing, body, socket)
+    } catch (error) {
+      // Node judges the headers only now, and a throw from this listener would end the process.
+      outgoing.destroy(error as Error)
     }
   })
   outgoing.on('information', (message) => receiver.onInterim(headOf(message)))
