@@ -3,6 +3,7 @@ export type ErrorCode =
   | 'CROSSFADE_USAGE'
   | 'CROSSFADE_FILE'
   | 'CROSSFADE_CONFIG'
+  | 'CROSSFADE_COMPAT'
   | 'CROSSFADE_LISTEN'
 
 /** A failure that the user can fix. The CLI prints it without a stack trace and exits 2. */
