@@ -23,7 +23,11 @@ export function connect (url, options = {}) {
   socket.on('data', (chunk) => { text += chunk }).on('error', (cause) => { error = cause })
   const closed = new Promise((resolve) => socket.on('close', () => resolve({ text, error })))
   const until = (wanted) => new Promise((resolve, reject) => {
-    const check = () => text.includes(wanted) && resolve(text)
+    const check = () => {
+      if (!text.includes(wanted)) return
+      socket.off('data', check)
+      resolve(text)
+    }
     socket.on('data', check)
     closed.then(() => reject(new Error(`closed before "${wanted}", after: ${text.slice(0, 500)}`)))
     check()

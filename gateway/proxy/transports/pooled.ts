@@ -101,7 +101,7 @@ class Connection implements Dispatcher.DispatchHandler, Call {
   onHeaders (status: number, headers: Buffer[], resume: () => void, statusText: string): boolean {
     const head = { status, reason: asBytes(statusText), headers: asText(headers) }
     this.#resume = resume
-    if (status < 200) this.#receiver!.onInterim(head)
+    if (status >= 100 && status < 200) this.#receiver!.onInterim(head)
     else this.#receiver!.onHead(head)
     return true
   }

@@ -2,6 +2,7 @@ import http from 'node:http'
 import type { Duplex } from 'node:stream'
 import { lengthLast } from '../headers.js'
 import type { Dial } from './dial.js'
+import { hearLastWords } from './last-words.js'
 import {
   abandoned, type Head, IDLE_CONNECTION_MS, type Outgoing, pairsOf, type Receiver, RESPONSE_HEADER_BYTES, type Transport
 } from './transport.js'
@@ -37,7 +38,10 @@ export class StreamedTransport implements Transport {
 }
 
 function agentOver (dial: Dial, options: http.AgentOptions): http.Agent {
-  const createConnection = (_options: unknown, done: Parameters<Dial>[1]): void => dial('http/1.1', done)
+  const createConnection = (_options: unknown, done: Parameters<Dial>[1]): void => {
+    // Uploads use kept connections. A tunnel must go on hearing that its writes fail.
+    dial('http/1.1', (error, socket) => done(error, options.keepAlive ? hearLastWords(socket) : socket))
+  }
   return Object.assign(new http.Agent(options), { createConnection })
 }
 

@@ -79,6 +79,32 @@ export function framing (t, front) {
     t.strictSame((await talk(url, offers)).match(/<.*?>/g), ['</1:>', '</2:>', '</3:hi>', '</4:>'])
   })
 
+  t.test('an app that refuses an upload and hangs up is heard', async (t) => {
+    const url = await front(t, (req, res) => res.writeHead(413, { connection: 'close', 'content-length': 7 }).end('too big'))
+    const statuses = []
+    for (let i = 0; i < 5; i++) {
+      const client = connect(url)
+      client.socket.write(head('POST / HTTP/1.1', 'Host: a', `Content-Length: ${4 << 20}`))
+      client.socket.write(Buffer.alloc(4 << 20))
+      statuses.push((await client.until('\r\n\r\n')).slice(9, 12))
+      client.socket.destroy()
+    }
+    t.strictSame(statuses, Array(5).fill('413'))
+  })
+
+  t.test('h2c offers do not pile up on a connection', async (t) => {
+    const warnings = []
+    const note = ({ name }) => warnings.push(name)
+    process.on('warning', note)
+    t.teardown(() => { process.off('warning', note) })
+    const client = connect(await front(t, (req, res) => res.end(`<${req.url}>`)))
+    for (let i = 0; i < 30; i++) {
+      client.socket.write(head(`GET /${i} HTTP/1.1`, 'Host: a', 'Connection: Upgrade, HTTP2-Settings', 'Upgrade: h2c', 'HTTP2-Settings: '))
+      await client.until(`</${i}>`)
+    }
+    t.strictSame(warnings, [])
+  })
+
   t.test('a client that half-closes gets its answer', async (t) => {
     const url = await front(t, (req, res) => res.end('answer'))
     for (const bytes of [head('GET / HTTP/1.0'), kept('GET /'), kept('POST /', 'Content-Length: 2') + 'hi']) {
