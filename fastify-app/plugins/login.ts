@@ -36,8 +36,8 @@ export async function requireLogin (request: FastifyRequest): Promise<void> {
 export const login = fp(async (app) => {
   app.decorateRequest('account')
   await app.register(jwt, { secret: app.settings.JWT_SECRET, sign: { expiresIn: `${LOGIN_SECONDS}s` }, verify: { algorithms: ['HS256'] } })
-  await app.register(cookie)
-  // The same name, prefix, secret and store as express-session, or a login would not carry over.
+  await app.register(cookie, { parseOptions: { encode: encodeURIComponent } })
+  // The same name, encoding, prefix, secret and store as express-session, or a login would not carry over.
   await app.register(session, {
     cookieName: SESSION_COOKIE,
     cookiePrefix: 's:',

@@ -16,5 +16,6 @@ export const web = fp(async (app) => {
     strictPreflight: false
   })
   await app.register(compress, { encodings: ['br', 'gzip', 'deflate'] })
-  await app.register(fastifyStatic, { root: fromRoot('legacy-express/public'), prefix: '/static/' })
+  // A route for each file: once trailing slashes are ignored, a wildcard would miss /static/ itself.
+  await app.register(fastifyStatic, { root: fromRoot('legacy-express/public'), prefix: '/static/', wildcard: false })
 }, { name: 'web' })

@@ -21,7 +21,13 @@ function comparable (response) {
   for (const name of ['vary', 'content-type']) headers[name] &&= headers[name].toLowerCase()
   // The session id is random, and the order of a cookie's attributes means nothing.
   headers['set-cookie'] &&= headers['set-cookie'].replace(/^sid=s%3A[^;]+/, 'sid=ID').split('; ').sort()
-  const body = headers['content-encoding'] === 'gzip' ? gunzipSync(response.rawPayload) : response.rawPayload
+  let body = response.rawPayload
+  if (headers['content-encoding'] === 'gzip') {
+    // Express sends compressed bodies in chunks, Fastify small ones whole.
+    delete headers['transfer-encoding']
+    delete headers['content-length']
+    body = gunzipSync(body)
+  }
   return { status: response.statusCode, headers, body: body.toString() }
 }
 
