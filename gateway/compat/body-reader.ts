@@ -2,7 +2,7 @@ import { IncomingMessage } from 'node:http'
 import { createRequire } from 'node:module'
 import { PassThrough, type Readable } from 'node:stream'
 import type BodyParser from 'body-parser'
-import type { FastifyRequest } from 'fastify'
+import type { FastifyRequest, RouteOptions } from 'fastify'
 import { CrossfadeError, messageOf } from '../errors.js'
 import type { BodyOptions, ExpressVersion } from './options.js'
 
@@ -12,14 +12,20 @@ type Middleware = (message: Message, response: unknown, next: (error?: Error) =>
 type BodyReader = (request: FastifyRequest, payload: Payload, done: (error: Error | null, body?: unknown) => void) => void
 
 const require = createRequire(import.meta.url)
+const routeLimit = Symbol('routeLimit')
+
+/** At request time, Fastify does not tell a route's own bodyLimit from the server's. */
+export function noteRouteLimit (route: RouteOptions): void {
+  if (route.bodyLimit !== undefined) route.config = Object.assign({}, route.config, { [routeLimit]: route.bodyLimit })
+}
 
 /** Reads a body with the major version of body-parser that this version of Express ships. */
-export function createBodyReader (express: ExpressVersion, options: BodyOptions, serverLimit?: number): BodyReader {
-  const parsersByLimit = new Map([[serverLimit, createParser(express, options)]])
+export function createBodyReader (express: ExpressVersion, options: BodyOptions): BodyReader {
+  const parsersByLimit = new Map<number | undefined, Middleware>([[undefined, createParser(express, options)]])
 
   return (request, payload, done) => {
     // A route's own bodyLimit stands for a parser that Express mounted on that route alone.
-    const limit = request.routeOptions.bodyLimit
+    const limit = (request.routeOptions.config as { [routeLimit]?: number })[routeLimit]
     let parse = parsersByLimit.get(limit)
     if (parse === undefined) {
       parse = createParser(express, { ...options, limit })

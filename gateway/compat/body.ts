@@ -1,32 +1,46 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify'
 import { codeOf } from '../errors.js'
-import { createBodyReader } from './body-reader.js'
+import { createBodyReader, noteRouteLimit } from './body-reader.js'
 import type { BodyOptions, ExpressVersion } from './options.js'
 
 // A pattern ranks below a name, so the app can still add its own parser for either type.
 const parsedTypes = /^application\/(?:json|x-www-form-urlencoded)(?:;|$)/
-const wellFormedType = /^\s*[\w!#$%&'*+.^`|~-]+\/[\w!#$%&'*+.^`|~-]+\s*(?:;|$)/
+const token = /[\w!#$%&'*+.^`|~-]+/.source
+const mediaType = new RegExp(`^(${token}/${token})[ \\t]*(?=;|$)`)
+const parameter = `${token}=(?:${token}|"(?:[^"\\\\]|\\\\.)*")[ \\t]*`
+const wellFormedType = new RegExp(`${mediaType.source}(?:;[ \\t]*(?:${parameter})?)*$`)
 const methodsFastifySkips = new Set(['GET', 'HEAD', 'TRACE'])
 
 export function addBodyParsing (app: FastifyInstance, express: ExpressVersion, options: BodyOptions): void {
-  const readBody = createBodyReader(express, options, app.initialConfig.bodyLimit)
+  const readBody = createBodyReader(express, options)
   const malformedTypes = new WeakMap<FastifyRequest, string>()
+
+  function restoreType (request: FastifyRequest): void {
+    const type = malformedTypes.get(request)
+    if (type !== undefined) request.raw.headers['content-type'] = type
+  }
 
   removeBuiltInParser(app, 'application/json')
   removeBuiltInParser(app, 'text/plain')
-  app.addContentTypeParser(parsedTypes, readBody)
+  app.addContentTypeParser(parsedTypes, (request, payload, done) => {
+    restoreType(request)
+    readBody(request, payload, done)
+  })
   if (!app.hasContentTypeParser('*')) app.addContentTypeParser('*', leaveUnread)
+
+  app.addHook('onRoute', noteRouteLimit)
 
   app.addHook('preParsing', (request, _reply, payload, done) => {
     const type = request.raw.headers['content-type']
     if (type === undefined) return done()
-    if (!wellFormedType.test(type)) {
-      // Fastify would answer 415 before it asks any parser.
-      malformedTypes.set(request, type)
-      delete request.raw.headers['content-type']
+    if (!methodsFastifySkips.has(request.method)) {
+      if (!wellFormedType.test(type)) {
+        // Fastify would answer 415 before it asks any parser, so it is shown only the part that it can read.
+        malformedTypes.set(request, type)
+        request.raw.headers['content-type'] = mediaType.exec(type)?.[1]
+      }
       return done()
     }
-    if (!methodsFastifySkips.has(request.method)) return done()
     readBody(request, payload, (error, body) => {
       request.body = body
       done(error)
@@ -34,8 +48,7 @@ export function addBodyParsing (app: FastifyInstance, express: ExpressVersion, o
   })
 
   app.addHook('preValidation', (request, _reply, done) => {
-    const type = malformedTypes.get(request)
-    if (type !== undefined) request.raw.headers['content-type'] = type
+    restoreType(request)
     if (express === 4 && request.body === undefined) request.body = {}
     done()
   })

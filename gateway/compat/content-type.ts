@@ -30,8 +30,8 @@ export function addContentTypes (app: FastifyInstance): void {
 }
 
 function isUnserialised (payload: unknown): boolean {
-  if (typeof payload === 'number' || typeof payload === 'boolean') return true
-  if (typeof payload !== 'object' || payload === null) return false
+  if (payload === null || typeof payload === 'number' || typeof payload === 'boolean') return true
+  if (typeof payload !== 'object') return false
   return !(Buffer.isBuffer(payload) || payload instanceof Response || 'pipe' in payload || 'getReader' in payload)
 }
 

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify'
 import FindMyWay from 'find-my-way'
 import type { CompatOptions } from './options.js'
-import { expressMatching, hasEmptyParam, urlForRouter } from './routing.js'
+import { expressMatching, matchesOnlyInFastify, urlForRouter } from './routing.js'
 import { verbatimReplies } from './verbatim.js'
 
 /** Answers from the not-found path, so the app's own OPTIONS routes and CORS hooks come first. */
@@ -28,7 +28,8 @@ export function addOptionsMethod (app: FastifyInstance, { express, routing }: Co
   function allowedMethods (url: string): string[] {
     const matches = [...methods].flatMap((method) => {
       const match = router.find(method, routing === false ? url : urlForRouter(url))
-      return match === null || hasEmptyParam(match.params) ? [] : [{ method, position: match.store.position }]
+      if (match === null || matchesOnlyInFastify(url, match.params, express)) return []
+      return [{ method, position: match.store.position }]
     })
     return matches.sort((a, b) => a.position - b.position).map((match) => match.method)
   }

@@ -21,7 +21,7 @@ async function compat (app: FastifyInstance, options: CompatOptions): Promise<vo
   if (options.contentType !== false) addContentTypes(app)
   if (options.etag !== false) addEtags(app, express)
   if (options.redirects !== false) addRedirects(app, express)
-  if (options.routing !== false) addRouting(app)
+  if (options.routing !== false) addRouting(app, express)
   if (options.options !== false) addOptionsMethod(app, options)
   if (body !== false) addBodyParsing(app, express, typeof body === 'object' ? body : {})
   if (validation !== false) addValidation(app, typeof validation === 'object' ? validation : {})

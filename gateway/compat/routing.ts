@@ -1,4 +1,5 @@
 import type { FastifyInstance, FastifyRequest, HTTPMethods } from 'fastify'
+import type { ExpressVersion } from './options.js'
 
 type Params = Record<string, string | undefined>
 
@@ -28,20 +29,24 @@ export function urlForRouter (url: string): string {
   return path.replaceAll('%', '%25') + url.slice(path.length)
 }
 
-/** Fastify lets `/users//posts` match `/users/:id/posts`. Express does not. */
-export function hasEmptyParam (params: Params): boolean {
+/** Fastify lets `/users//posts` match `/users/:id/posts`, and `//` match `/` as only Express 5 does. */
+export function matchesOnlyInFastify (url: string, params: Params, express: ExpressVersion): boolean {
+  return hasEmptyParam(params) || (express === 4 && pathOf(url) === '//' && !('*' in params))
+}
+
+function hasEmptyParam (params: Params): boolean {
   for (const name in params) {
     if (params[name] === '' && name !== '*') return true
   }
   return false
 }
 
-export function addRouting (app: FastifyInstance): void {
+export function addRouting (app: FastifyInstance, express: ExpressVersion): void {
   app.addHook('onRequest', (request, reply, done) => {
     const { url, originalUrl } = request
     const escaped = url !== originalUrl && url === urlForRouter(originalUrl)
     if (escaped) request.raw.url = originalUrl
-    if (!request.is404 && hasEmptyParam(request.params as Params)) return reply.callNotFound()
+    if (!request.is404 && matchesOnlyInFastify(url, request.params as Params, express)) return reply.callNotFound()
     done(escaped ? decodeParams(paramsOf(request, url)) : undefined)
   })
 }
