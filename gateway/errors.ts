@@ -5,6 +5,8 @@ export type ErrorCode =
   | 'CROSSFADE_CONFIG'
   | 'CROSSFADE_COMPAT'
   | 'CROSSFADE_LISTEN'
+  | 'CROSSFADE_APP'
+  | 'CROSSFADE_PARITY'
 
 /** A failure that the user can fix. The CLI prints it without a stack trace and exits 2. */
 export class CrossfadeError extends Error {

@@ -1,5 +1,6 @@
 import proxyAddr from 'proxy-addr'
 import { z } from 'zod'
+import { comparingSchema } from './comparing.js'
 import { ruleSchema } from './rule.js'
 import { upstreamSchema } from './upstream.js'
 import { duration, fieldName, port, positiveDuration } from './values.js'
@@ -59,6 +60,7 @@ export const configSchema = z.strictObject({
     keepAliveTimeout: positiveDuration.prefault('72s').describe('How long an idle client connection stays open. Keep it above a load balancer\'s.'),
     connections: z.int().min(1).default(50_000).describe('Open client connections in one process. Further ones are closed at once.')
   }).prefault({}),
+  parity: comparingSchema.prefault({}),
   state: z.strictObject({
     dir: z.string().min(1).optional().describe('Accepted; nothing is stored yet.'),
     redis: z.string().regex(/^rediss?:\/\//, 'must start with redis:// or rediss://.').optional().describe('Accepted; nothing is stored yet.')
