@@ -1,4 +1,5 @@
 import { parseArgs } from 'node:util'
+import { positiveDuration } from '../config/values.js'
 import { CrossfadeError } from '../errors.js'
 import { suggest } from '../suggest.js'
 import type { Command, Flag, Invocation } from './command.js'
@@ -41,5 +42,29 @@ export function readHeaders (lines: string[]): Record<string, string> {
     const [, name, value] = /^([\w!#$%&'*+.^`|~-]+):[ \t]*([^\r\n\0]*)$/.exec(line) ?? []
     if (name === undefined || value === undefined) throw usageError('A --header is not a name, a colon and a value.', 'Write it as --header \'Name: value\'.')
     return [name.toLowerCase(), value.trim()]
+  }))
+}
+
+/** Reads a flag that holds a number within bounds. */
+export function readNumber (flag: string, text: string | undefined, min: number, max: number): number | undefined {
+  if (text === undefined) return undefined
+  const value = text.trim() === '' ? NaN : Number(text)
+  if (!(value >= min && value <= max)) throw usageError(`${flag} is not a number from ${min} to ${max}.`, 'Give it one.')
+  return value
+}
+
+/** Reads a flag that holds a duration, in milliseconds. */
+export function readDuration (flag: string, text: string | undefined): number | undefined {
+  const result = positiveDuration.optional().safeParse(text)
+  if (!result.success) throw usageError(`${flag} is not a duration.`, 'Write one such as 500ms, 30s or 5m.')
+  return result.data
+}
+
+/** Reads repeated `--var NAME=VALUE` flags. */
+export function readVariables (pairs: string[]): Record<string, string> {
+  return Object.fromEntries(pairs.map((pair) => {
+    const equals = pair.indexOf('=')
+    if (equals < 1) throw usageError('A --var has no name or no `=`.', 'Write it as --var NAME=VALUE.')
+    return [pair.slice(0, equals), pair.slice(equals + 1)]
   }))
 }

@@ -12,8 +12,8 @@ export interface Invocation<F> {
   args: string[]
 }
 
-/** 0 for success, 1 when the command found what it looks for. Throwing gives 2. */
-export type ExitCode = 0 | 1
+/** 0 for success, 1 when the command found what it looks for, 2 when it could not tell. Throwing gives 2. */
+export type ExitCode = 0 | 1 | 2
 
 export interface Command<F extends Record<string, Flag> = Record<string, Flag>> {
   /** Positional arguments; an optional one is in brackets. */

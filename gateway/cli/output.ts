@@ -2,10 +2,11 @@ import { mkdir, writeFile } from 'node:fs/promises'
 import { dirname } from 'node:path'
 import { CrossfadeError, messageOf } from '../errors.js'
 import { suggest } from '../suggest.js'
+import { type Paint, paintFor, plain } from '../text/style.js'
 import { usageError } from './arguments.js'
 
 /** A renderer for each format. The first is the default. */
-export type Formats<R> = Record<string, (report: R) => string | Promise<string>>
+export type Formats<R> = Record<string, (report: R, paint: Paint) => string | Promise<string>>
 
 export function reportFlags<R> (formats: Formats<R>): Record<'format' | 'out', { value: string, help: string }> {
   const names = Object.keys(formats)
@@ -24,7 +25,7 @@ export function reporter<R> (formats: Formats<R>, { format, out }: { format?: st
   const names = Object.keys(formats)
   const name = format ?? names[0]!
   if (!names.includes(name)) throw usageError(`There is no format \`${name}\`.`, suggest(name, names))
-  return async (report) => await emit(await formats[name]!(report), out)
+  return async (report) => await emit(await formats[name]!(report, out === undefined ? paintFor(process.stdout) : plain), out)
 }
 
 export async function emit (text: string, out: string | undefined): Promise<void> {

@@ -1,0 +1,26 @@
+import { existsSync, readFileSync } from 'node:fs'
+import { readEnvironment } from '../config/environment.js'
+import { loadConfig } from '../config/load.js'
+import type { Config } from '../config/schema.js'
+import type { Origin } from '../parity/client.js'
+import { usageError } from './arguments.js'
+import { configFile } from './config-file.js'
+
+export const APP_FLAGS = {
+  legacy: { value: 'APP', help: 'The Express app: a URL or a module\'s path (default: the config\'s upstream)' },
+  fastify: { value: 'APP', help: 'The Fastify app, likewise' }
+} as const
+
+/** The config, for a command that can do without one. A file that was named must exist. */
+export async function optionalConfig (flag: string | undefined): Promise<Config | undefined> {
+  const file = configFile(flag)
+  return (flag ?? readEnvironment().CROSSFADE_CONFIG) !== undefined || existsSync(file) ? await loadConfig(file) : undefined
+}
+
+/** The app that a flag names, else the config's upstream of that name. */
+export function appFor (side: 'legacy' | 'fastify', flag: string | undefined, config: Config | undefined): string | Origin {
+  if (flag !== undefined) return flag
+  const upstream = config?.upstreams[side]
+  if (upstream === undefined) throw usageError(`No ${side} app is named.`, `Pass --${side} with a URL or a module's path, or set upstreams.${side} in the config.`)
+  return { url: upstream.urls[0]!, ca: upstream.ca === undefined ? undefined : readFileSync(upstream.ca), servername: upstream.servername }
+}
