@@ -9,13 +9,7 @@ export interface Request {
 }
 
 /** Where in a response a later request's value comes from. */
-export type Capture = {
-  name: string
-  /** The value in the recording. Later steps use it when the capturing step was not sent. */
-  recorded?: string
-  /** A response without the value leaves the earlier one in place. */
-  optional?: boolean
-} & (
+export type Place =
   | { from: 'json', path: Array<string | number> }
   /** The first JSON value under a key of this name, at any depth: for when only the name is known. */
   | { from: 'key', key: string }
@@ -23,7 +17,14 @@ export type Capture = {
   | { from: 'cookie', cookie: string }
   /** The first group of a pattern, in the body or in a header. */
   | { from: 'pattern', pattern: string, header?: string }
-)
+
+export type Capture = Place & {
+  name: string
+  /** The value in the recording. Later steps use it when the capturing step was not sent. */
+  recorded?: string
+  /** A response without the value leaves the earlier one in place. */
+  optional?: boolean
+}
 
 /**
  * One case. Its url, headers and text body may hold `{{name}}` for a value that an earlier step of its flow captures.

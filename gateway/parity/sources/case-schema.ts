@@ -1,11 +1,11 @@
 import { METHODS } from 'node:http'
 import { z } from 'zod'
 import { suggest } from '../../suggest.js'
-import type { Capture } from '../case.js'
+import type { Place } from '../case.js'
 import { keysOf } from './json-path.js'
 import { TOKEN } from './request.js'
 
-type WithoutName<T> = T extends unknown ? Omit<T, 'name'> : never
+
 
 const LINK = /^(\/|\{\{|https?:\/\/)/i
 const LINK_HELP = 'must be a path that starts with `/`, as in `GET /users`.'
@@ -22,7 +22,7 @@ const line = z.string().trim().transform((text, context) => {
   return { method, url: url.replace(/ HTTP\/[\d.]+$/, '') }
 })
 
-function placeOf (text: string): WithoutName<Capture> | undefined {
+function placeOf (text: string): Place | undefined {
   const [, kind, rest = ''] = /^(header|cookie|pattern)\s+(.+)$/s.exec(text) ?? []
   if (kind === 'header') return { from: 'header', header: rest.toLowerCase() }
   if (kind === 'cookie') return { from: 'cookie', cookie: rest }

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto'
+import type { Flow, Step } from '../case.js'
 import { encodePart, percentEncode, PLACEHOLDER, targetOf } from '../template.js'
 
 export type Pair = readonly [name: string, value: string]
@@ -33,7 +34,7 @@ export function urlOf (link: string): string {
   return link.startsWith('{{') ? url.slice(1) : url
 }
 
-export function encodeAroundPlaceholders (text: string): string {
+function encodeAroundPlaceholders (text: string): string {
   return text.split(/(\{\{[^{}]+\}\})/).map((piece, index) => index % 2 === 0 ? encodePart(piece) : piece).join('')
 }
 
@@ -62,6 +63,11 @@ export function bodyOf ({ body, skip }: Payload): Pick<Payload, 'body' | 'skip'>
 
 export function isRead (method: string): boolean {
   return method === 'GET' || method === 'HEAD' || method === 'OPTIONS'
+}
+
+/** Requests in a given order are one flow, unless none can affect another. */
+export function flowsOfSequence (steps: Step[]): Flow[] {
+  return steps.every(({ method, captures }) => isRead(method) && captures === undefined) ? steps.map((step) => ({ steps: [step] })) : [{ steps }]
 }
 
 export function counted (count: number, one: string, many = `${one}s`): string {
