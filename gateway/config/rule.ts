@@ -16,6 +16,18 @@ const when = z.strictObject({
     .optional().describe('The host that the client asked for. The port counts only if it is given here.')
 })
 
+const NOT_A_DATE = 'must be a date such as 2027-01-31, or a time with its zone such as 2027-01-31T12:00:00Z.'
+
+// A time without a zone would mean something else on each machine.
+const date = z.union([z.iso.date(NOT_A_DATE), z.iso.datetime({ offset: true, error: NOT_A_DATE })], NOT_A_DATE).transform((text) => new Date(text))
+
+const deprecation = z.strictObject({
+  since: date.describe('When the route was, or will be, deprecated. Sent as `Deprecation` (RFC 9745).'),
+  sunset: date.optional().describe('When it may stop answering. Sent as `Sunset` (RFC 8594).'),
+  successor: z.string().regex(/^[\w\-.~:/?#[\]@!$&'()*+,;=%]+$/, 'must be a URL or a path, with other characters escaped as %XX.').optional()
+    .describe('What replaces it. Sent as a `successor-version` link.')
+}).refine(({ since, sunset }) => !(sunset !== undefined && sunset < since), { path: ['sunset'], message: 'is before `since`. Give it the later date.' })
+
 export const ruleSchema = z.strictObject({
   name: z.string().min(1).max(200).regex(/^[^\x00-\x1f\x7f]*$/, 'must be one line of text.').optional() // eslint-disable-line no-control-regex
     .describe('What commands and logs call the rule. Default: its `prefix` or `route` text.'),
@@ -28,6 +40,7 @@ export const ruleSchema = z.strictObject({
   to: z.string().optional().describe('In place of `stage`: the upstream that always answers.'),
   stripPrefix: z.boolean().default(false).describe('With `to`: remove the prefix from the path, and name it in X-Forwarded-Prefix.'),
   fallback: z.boolean().default(true).describe('Let Express answer when Fastify cannot be reached. Turn it off once Express no longer has the route.'),
+  deprecation: deprecation.optional(),
   timeouts: z.strictObject({
     response: duration.optional().describe('Replaces the upstream\'s and `timeouts.response`.'),
     idle: duration.optional().describe('Replaces the upstream\'s and `timeouts.idle`.')

@@ -3,6 +3,7 @@ import type { Duplex } from 'node:stream'
 import { clientKey, placeOf } from '../routing/canary.js'
 import type { RequestFacts } from '../routing/request.js'
 import type { Decision } from '../routing/router.js'
+import { addedHeaders } from './added-headers.js'
 import { isPlain, isRepeatable, whenBodyIsKnown } from './body.js'
 import { type Failure, remedyFor, sendFailure } from './failures.js'
 import { requestHeaders } from './headers.js'
@@ -103,7 +104,7 @@ export class Exchange implements Receiver {
     this.#stopWatching()
     this.#listener.beforeHead(this.#res)
     try {
-      this.#relay.head(head, this.#site.config.debug.upstreamHeader ? ['X-Crossfade-Upstream', this.#upstream.name] : undefined)
+      this.#relay.head(head, addedHeaders(this.#site.config, this.#decision.rule, this.#upstream.name, head.headers))
     } catch (error) {
       return this.#abort('broken', error as Error)
     }
