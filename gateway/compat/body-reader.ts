@@ -1,6 +1,6 @@
 import { IncomingMessage } from 'node:http'
 import { createRequire } from 'node:module'
-import { PassThrough, type Readable } from 'node:stream'
+import { Readable } from 'node:stream'
 import type BodyParser from 'body-parser'
 import type { FastifyRequest, RouteOptions } from 'fastify'
 import { CrossfadeError, messageOf } from '../errors.js'
@@ -66,9 +66,9 @@ function asMessage (request: FastifyRequest, payload: Payload): Message {
   // By Fastify's convention, a hook that has decompressed the body sets this property.
   if (payload.receivedEncodedLength !== undefined) delete headers['content-encoding']
 
-  const stream = new PassThrough()
+  // Not a duplex stream: after an error, body-parser would wait for its writable side to finish.
+  const stream = Readable.from(payload, { objectMode: false })
   // body-parser listens only while it reads, and an error that nobody hears ends the process.
   stream.on('error', () => {})
-  payload.on('error', (error) => stream.destroy(error))
-  return Object.assign(payload.pipe(stream), { headers }) as unknown as Message
+  return Object.assign(stream, { headers }) as unknown as Message
 }

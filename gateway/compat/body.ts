@@ -9,6 +9,8 @@ const token = /[\w!#$%&'*+.^`|~-]+/.source
 const mediaType = new RegExp(`^(${token}/${token})[ \\t]*(?=;|$)`)
 const parameter = `${token}=(?:${token}|"(?:[^"\\\\]|\\\\.)*")[ \\t]*`
 const wellFormedType = new RegExp(`${mediaType.source}(?:;[ \\t]*(?:${parameter})?)*$`)
+// Fastify files the '*' parser under the empty string, and looks a pattern up by its text.
+const catchAllKey = Object.assign(/^/, { toString: () => '' })
 const methodsFastifySkips = new Set(['GET', 'HEAD', 'TRACE'])
 
 export function addBodyParsing (app: FastifyInstance, express: ExpressVersion, options: BodyOptions): void {
@@ -26,7 +28,7 @@ export function addBodyParsing (app: FastifyInstance, express: ExpressVersion, o
     restoreType(request)
     readBody(request, payload, done)
   })
-  if (!app.hasContentTypeParser('*')) app.addContentTypeParser('*', leaveUnread)
+  if (!app.hasContentTypeParser(catchAllKey)) app.addContentTypeParser('*', leaveUnread)
 
   app.addHook('onRoute', noteRouteLimit)
 

@@ -42,12 +42,21 @@ function hasEmptyParam (params: Params): boolean {
 }
 
 export function addRouting (app: FastifyInstance, express: ExpressVersion): void {
-  app.addHook('onRequest', (request, reply, done) => {
+  const badParams = new WeakMap<FastifyRequest, Error>()
+
+  app.addHook('onRequest', (request, _reply, done) => {
     const { url, originalUrl } = request
-    const escaped = url !== originalUrl && url === urlForRouter(originalUrl)
-    if (escaped) request.raw.url = originalUrl
-    if (!request.is404 && matchesOnlyInFastify(url, request.params as Params, express)) return reply.callNotFound()
-    done(escaped ? decodeParams(paramsOf(request, url)) : undefined)
+    if (url === originalUrl || url !== urlForRouter(originalUrl)) return done()
+    request.raw.url = originalUrl
+    const error = decodeParams(paramsOf(request, url))
+    if (error !== undefined) badParams.set(request, error)
+    done()
+  })
+
+  // Refusals wait for the app's onRequest hooks, so that they carry its CORS and security headers.
+  app.addHook('preParsing', (request, reply, _payload, done) => {
+    if (!request.is404 && matchesOnlyInFastify(request.url, request.params as Params, express)) return reply.callNotFound()
+    done(badParams.get(request))
   })
 }
 

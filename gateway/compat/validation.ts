@@ -1,11 +1,10 @@
 import AjvCompiler from '@fastify/ajv-compiler'
-import type { FastifyInstance, FastifyServerOptions } from 'fastify'
+import type { FastifyInstance } from 'fastify'
 import type { ValidationOptions } from './options.js'
 
 type Factories = NonNullable<Parameters<FastifyInstance['setSchemaController']>[0]['compilersFactory']>
-type AjvOptions = NonNullable<FastifyServerOptions['ajv']>
 type Compile = (route: { httpPart?: string }) => unknown
-type BuildValidator = (sharedSchemas: unknown, options: AjvOptions) => Compile
+type BuildValidator = (sharedSchemas: unknown, options: { customOptions?: object }) => Compile
 
 const leaveDataAlone = { coerceTypes: false, useDefaults: false, removeAdditional: false }
 
