@@ -55,6 +55,8 @@ export const REQUESTS = [
   [304, 'GET /api/users/1', { 'if-none-match': '*' }],
   [404, 'GET /api/users/99', { 'if-none-match': '*' }],
   [400, 'GET /api/users/0x1'],
+  [400, 'GET /api/users/%zz'],
+  [400, 'GET /api/users?limit[max]=1'],
   [400, `GET /api/users/${'9'.repeat(120)}`],
   [201, 'POST /api/users', {}, { ...account, role: 'admin' }],
   [409, 'POST /api/users', {}, account],
