@@ -23,6 +23,8 @@ function segmentShape (segment: string): string {
 function isId (text: string): boolean {
   if (NUMBER.test(text) || UUID.test(text) || DATE.test(text) || PREFIXED_NUMBER.test(text)) return true
   if (HASH.test(text) && /\d/.test(text)) return true
-  // Random text has digits strewn among its letters, which `oauth2-authorization` has not.
-  return OPAQUE.test(text) && (text.match(/[a-z]\d|\d[a-z]/gi)?.length ?? 0) >= (/[A-Z]/.test(text) ? 2 : 4)
+  if (!OPAQUE.test(text)) return false
+  // Random text has digits strewn among its letters, or runs shorter than the words of `getUserV2Profile`.
+  if ((text.match(/[a-z]\d|\d[a-z]/gi)?.length ?? 0) >= 4) return true
+  return /[A-Z]/.test(text) && (text.match(/[A-Z]?[a-z]+|[A-Z]+|\d+/g)?.length ?? 0) * 3 > text.length
 }

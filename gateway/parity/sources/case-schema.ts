@@ -5,8 +5,6 @@ import type { Place } from '../case.js'
 import { keysOf } from './json-path.js'
 import { TOKEN } from './request.js'
 
-
-
 const LINK = /^(\/|\{\{|https?:\/\/)/i
 const LINK_HELP = 'must be a path that starts with `/`, as in `GET /users`.'
 

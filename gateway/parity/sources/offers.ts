@@ -31,7 +31,8 @@ export function ownerOf (field: string): string | undefined {
 /** Whether meeting this value again can hardly be chance. */
 function isDistinctive (value: string, label: string): boolean {
   if (value.length < 8 || value.length > 8192 || /\s/.test(value.replace(/^(Bearer|Token|JWT) /, ''))) return false
-  if (HANDLE.test(label)) return true
+  // `{ "key": "settings" }` is not where `/settings` came from.
+  if (HANDLE.test(label)) return /[^a-z_]/.test(value) || /token|[cx]srf/i.test(label)
   return !/^\d{4}-\d\d-|^[\d.-]{0,15}$|@|^https?:|^\//.test(value) && routeShape(value.replace(/[/+]/g, '')) === ':id'
 }
 
