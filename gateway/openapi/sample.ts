@@ -12,6 +12,7 @@ const MAX_LENGTH = 1000
 export function flatten (value: unknown, spec: Spec, seen = new Set<string>()): Json {
   const { $ref, allOf, oneOf, anyOf, ...own } = objectOf(value)
   const parts = [...listOf(allOf), [...listOf(oneOf), ...listOf(anyOf)].find((option) => objectOf(option).type !== 'null')]
+  parts.push(tagOf(objectOf(own.discriminator), objectOf(parts.at(-1)).$ref))
   if (typeof $ref === 'string' && !seen.has($ref)) {
     seen.add($ref)
     parts.unshift(spec.components.schemas[$ref.slice(SCHEMAS.length)])
@@ -23,9 +24,19 @@ export function flatten (value: unknown, spec: Spec, seen = new Set<string>()): 
   }, {})
 }
 
+/** A schema that makes the discriminating field name the chosen alternative. */
+function tagOf ({ propertyName, mapping }: Json, chosen: unknown): Json | undefined {
+  if (typeof propertyName !== 'string' || typeof chosen !== 'string') return undefined
+  const name = chosen.slice(SCHEMAS.length)
+  const mapped = Object.entries(objectOf(mapping)).find(([, target]) => target === chosen || target === name)?.[0]
+  return { required: [propertyName], properties: { [propertyName]: mapped === undefined ? { default: name } : { const: mapped } } }
+}
+
 /** The value that the author wrote for a flattened schema, if any. */
 export function statedValue (schema: Json): unknown {
-  return schema.const ?? schema.example ?? listOf(schema.examples)[0] ?? schema.default ?? listOf(schema.enum)[0]
+  const allowed = listOf(schema.enum)
+  return [schema.const, schema.example, listOf(schema.examples)[0], schema.default, ...allowed]
+    .find((value) => value !== undefined && value !== null && (allowed.length === 0 || allowed.includes(value)))
 }
 
 /** A request value for a schema, the same on every run. The library makes only the strings: its numbers ignore `multipleOf`, and it has no size limit. */

@@ -9,8 +9,8 @@ const content = { mimeType: text, text, encoding: text }
 const entrySchema = z.object({
   startedDateTime: text,
   request: z.object({
-    method: z.string().toUpperCase().regex(/^[A-Z-]+$/),
-    url: z.string(),
+    method: z.string().trim().toUpperCase().regex(/^[A-Z-]+$/),
+    url: z.string().trim(),
     headers: pairs,
     cookies: pairs,
     bodySize: z.number().catch(0),

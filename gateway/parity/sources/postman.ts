@@ -53,7 +53,7 @@ function stepOf (chain: Json[], run: Run): Step {
   const auth = [...chain, request].map((level) => level.auth).filter(isObject).findLast(({ type }) => type !== 'inherit')
   const { header, query, unsupported, unfilled = '' } = credentialsOf(auth ?? {}, fill)
   if (unsupported !== undefined) run.notes.add(`${run.file}: ${unsupported} auth is not applied. Pass credentials with --header.`)
-  const method = textOf(request.method).toUpperCase() || 'GET'
+  const method = textOf(request.method).trim().toUpperCase() || 'GET'
   const sendsBody = !/^(GET|HEAD)$/.test(method) || objectOf(item.protocolProfileBehavior).disableBodyPruning === true
   const payload = sendsBody ? payloadOf(objectOf(request.body), fill) : {}
   const link = withoutOrigin(fill(linkOf(request.url)), run)

@@ -25,6 +25,13 @@ t.test('builds requests from Swagger 2', async (t) => {
   t.match(JSON.parse(steps[1].body), { id: undefined, code: /^[A-Z]{3}$/, parent: { code: /^[A-Z]{3}$/ } })
 })
 
+t.test('a discriminator names the alternative that was generated', async (t) => {
+  const schema = { oneOf: [{ $ref: '#/components/schemas/Cat' }], discriminator: { propertyName: 'kind', mapping: { cat: 'Cat' } } }
+  const Cat = { properties: { kind: { type: 'string' }, size: { enum: ['small'], example: 'wrong' } } }
+  const { steps } = await sourceOf(t, { spec: { openapi: '3.1.0', paths: { '/': { post: { requestBody: { content: { 'application/json': { schema } } } } } }, components: { schemas: { Cat } } } })
+  t.same(JSON.parse(steps[0].body), { kind: 'cat', size: 'small' })
+})
+
 t.test('every published example gives one sendable request per operation, the same each time', async (t) => {
   for (const version of ['2.0', '3.0', '3.1']) {
     const dir = `node_modules/@readme/oas-examples/${version}/json`
