@@ -80,6 +80,7 @@ function compareObjects (samples: JsonObject[], candidate: JsonObject, path: Jso
     const theirs = member(candidate, key)
     const ours = samples.map((sample) => member(sample, key))
     if (theirs !== undefined && ours.includes(theirs)) continue
+    if (keys.has('id') && isObject(theirs)) tally.references.add(placeOf([...path, key, 'id']).where)
     const present = tally.presence(placeOf([...path, key]), ours, theirs, (value) => value)
     if (present !== undefined) compareJson(present, theirs!, [...path, key], tally)
   }

@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring'
 import { type Answer, header } from './answer.js'
 import type { Tally } from './values.js'
 
@@ -31,7 +32,8 @@ function cookiesOf (answer: Answer, now: number): Map<string, Cookie> {
     attributes.delete('max-age')
     attributes.delete('expires')
     const key = cookies.has(name) ? `${name} (${attributes.get('path') ?? ''})` : name
-    cookies.set(key, { line, value, attributes, dated, lifetime: Number.isNaN(seconds) ? undefined : Math.max(0, seconds) })
+    // Cookie libraries escape different characters, and all of them decode.
+    cookies.set(key, { line, value: unescape(value), attributes, dated, lifetime: Number.isNaN(seconds) ? undefined : Math.max(0, seconds) })
   }
   return cookies
 }

@@ -2,16 +2,22 @@ import type { Asked } from './answer.js'
 import type { Masker } from './mask.js'
 
 const MAX_BODY_SHOWN = 2000
+// eslint-disable-next-line no-control-regex
+const UNPRINTABLE = /[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]/g
 
-/** One word for a POSIX shell. Control characters go through printf, so that none reaches a terminal. */
+export const OWN_USER_AGENT = 'crossfade-parity'
+
+const quote = (word: string): string => `'${word.replaceAll('\'', '\'\\\'\'')}'`
+
+function printf (text: string): string {
+  const octal = (character: string): string => [...Buffer.from(character)].map((byte) => `\\0${byte.toString(8).padStart(3, '0')}`).join('')
+  return `printf %b ${quote(text.replaceAll('\\', '\\\\').replace(UNPRINTABLE, octal))}`
+}
+
+/** One word for a POSIX shell. Control characters go through printf, so that none reaches a terminal; the shell drops a final newline. */
 export function shellQuote (text: string): string {
   if (/^[\w@%+=:,./-]+$/.test(text)) return text
-  // eslint-disable-next-line no-control-regex
-  const control = /[\x00-\x1f\x7f-\x9f]/g
-  const quote = (word: string): string => `'${word.replaceAll('\'', '\'\\\'\'')}'`
-  if (!control.test(text)) return quote(text)
-  const octal = (character: string): string => [...Buffer.from(character)].map((byte) => `\\${byte.toString(8).padStart(3, '0')}`).join('')
-  return `"$(printf %b ${quote(text.replaceAll('\\', '\\\\').replace(control, (character) => octal(character).replaceAll('\\', '\\0')))})"`
+  return text.search(UNPRINTABLE) === -1 ? quote(text) : `"$(${printf(text)})"`
 }
 
 /** A request whose secrets are masked already. `bodyBytes` stands for a body that cannot be shown. */
@@ -24,15 +30,20 @@ export function showRequest (request: Asked, masker: Masker): ShownRequest {
 }
 
 export function curlFor ({ method, url, headers, body, bodyBytes }: ShownRequest, origin: string): string {
+  const hasBody = body !== undefined || bodyBytes !== undefined
+  // A pipe keeps the final newline that an argument would lose.
+  const isPiped = body?.endsWith('\n') === true
   const words = [
     'curl', method === 'HEAD' ? '-I' : '-i',
-    ...method === 'HEAD' || (method === 'GET' && body === undefined) ? [] : ['-X', method],
+    ...method === 'HEAD' || (method === 'GET' && !hasBody) ? [] : ['-X', method],
     // Otherwise curl expands brackets and resolves dot segments.
     ...(/[[\]{}]/.test(url) ? ['--globoff'] : []), ...(url.includes('/.') ? ['--path-as-is'] : []),
     origin + url,
-    ...Object.entries(headers).filter(([name]) => name !== 'user-agent').flatMap(([name, value]) => ['-H', value === '' ? `${name};` : `${name}: ${value}`]),
-    ...body === undefined ? [] : ['--data-raw', body],
+    ...Object.entries(headers).filter(([, value]) => value !== OWN_USER_AGENT).flatMap(([name, value]) => ['-H', value === '' ? `${name};` : `${name}: ${value}`]),
+    // Otherwise curl calls the body a form.
+    ...hasBody && headers['content-type'] === undefined ? ['-H', 'content-type:'] : [],
+    ...body === undefined ? [] : isPiped ? ['--data-binary', '@-'] : ['--data-raw', body],
     ...bodyBytes === undefined ? [] : ['--data-binary', `@body-of-${bodyBytes}-bytes`]
   ]
-  return words.map(shellQuote).join(' ')
+  return `${isPiped ? `${printf(body)} | ` : ''}${words.map(shellQuote).join(' ')}`
 }

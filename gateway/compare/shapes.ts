@@ -36,6 +36,12 @@ export function identifierShape (word: string): string | undefined {
   return undefined
 }
 
+const IDENTIFIER = new RegExp(`${UUID.source}|\\b[0-9a-f]{16,64}\\b`, 'gi')
+
+export function identifiersIn (text: string): string[] {
+  return text.match(IDENTIFIER) ?? []
+}
+
 function claimNames (token: string): string {
   try {
     return Object.keys(JSON.parse(Buffer.from(token.split('.')[1]!, 'base64url').toString())).sort().join()

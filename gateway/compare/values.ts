@@ -13,6 +13,8 @@ export class Tally {
   readonly differences: Difference[] = []
   /** Pairs of fresh values that were let pass, as `pairKey` writes them. */
   readonly fresh: string[] = []
+  /** Places of ids that belong to a record inside another, such as a post's author. No write counted those up. */
+  readonly references = new Set<string>()
   readonly #context: Context
 
   constructor (context: Context) {
@@ -65,11 +67,12 @@ export class Tally {
   #isFresh (place: Place, legacy: string, fastify: string): boolean {
     const [ours, theirs] = [legacy.split('/'), fastify.split('/')]
     // In a path each segment stands alone, so `/users/7` may be `/users/9` but not `/people/9`.
-    if (place.part !== 'cookie' && ours.length > 1 && ours.length === theirs.length && ours[0] === '') {
+    if (place.part !== 'cookie' && ours.length > 1 && ours.length === theirs.length && ours[0] === theirs[0]) {
       const segment = { ...place, name: 'location' }
       return ours.every((part, at) => part === theirs[at] || (/\d/.test(part) && this.#isFresh(segment, part, theirs[at]!)))
     }
-    if (!areFresh(legacy, fastify, place, this.#context)) return false
+    const isReference = this.references.has(place.where) && /^\d+$/.test(legacy)
+    if (!areFresh(legacy, fastify, place, isReference ? { pairs: this.#context.pairs } : this.#context)) return false
     this.fresh.push(pairKey(legacy, fastify))
     return true
   }

@@ -1,11 +1,13 @@
 import { acceptor } from '../compare/accept.js'
 import { Masker } from '../compare/mask.js'
 import type { Comparing } from '../config/comparing.js'
+import { CrossfadeError } from '../errors.js'
 import type { Source } from './case.js'
 import type { Client } from './client.js'
 import { type AppInput, connect } from './connect.js'
 import { buildReport, type ParityReport, reportCase } from './report/report.js'
 import { Run } from './run.js'
+import { Slots } from './slots.js'
 import { type Both, Examiner } from './trial.js'
 
 export interface Settings {
@@ -33,20 +35,24 @@ async function connectBoth (apps: Both<AppInput>): Promise<Both<Client>> {
 
 export async function runParity (apps: Both<AppInput>, source: Source, comparing: Comparing, settings: Settings): Promise<ParityReport> {
   const { writes = false, probes = true, timeout = 10_000, concurrency = 8, onProgress } = settings
+  for (const [name, value] of Object.entries({ timeout, concurrency })) {
+    if (!(value >= 1)) throw new CrossfadeError('CROSSFADE_PARITY', `\`${name}\` cannot be ${value}.`, 'Give it a number of at least 1, or leave it out.')
+  }
   const headers = Object.fromEntries(Object.entries(settings.headers ?? {}).map(([name, value]) => [name.toLowerCase(), value]))
   // Whatever name it has, a header given by hand is most likely a credential.
   const masker = new Masker([...comparing.mask, ...Object.keys(headers).filter((name) => !/^(accept|content-|host$|origin$|user-agent$|.*version)/.test(name))])
   const totalSteps = source.flows.reduce((count, { steps }) => count + steps.length, 0)
   const results: Array<Parameters<typeof reportCase>[0]> = []
+  const slots = new Slots(concurrency)
   let steps = 0
 
   const clients = await connectBoth(apps)
   try {
-    await new Run(new Examiner(clients, timeout), {
+    await new Run(new Examiner(clients, timeout, slots), {
       writes,
       probes,
       headers,
-      concurrency,
+      slots,
       masker,
       onResult ({ answers, ...result }) {
         results.push({ ...result, status: answers && { legacy: answers.legacy?.status, fastify: answers.fastify?.status } })

@@ -1,15 +1,17 @@
+import { OWN_USER_AGENT } from '../compare/curl.js'
 import { generalWhere } from '../compare/difference.js'
 import type { Masker } from '../compare/mask.js'
 import type { Flow, Request, Step } from './case.js'
 import { FlowState } from './flow-state.js'
 import { isWrite, probesFor } from './probes.js'
+import type { Slots } from './slots.js'
 import { type Both, type Examiner, routeOf, type Trial } from './trial.js'
 
 export interface RunOptions {
   writes: boolean
   probes: boolean
   headers: Record<string, string>
-  concurrency: number
+  slots: Slots
   masker: Masker
   onResult: (result: Result) => void
 }
@@ -27,7 +29,6 @@ export interface Result extends Partial<Trial> {
 }
 
 const WRITES_ARE_OFF = 'a write. Pass --writes if the two apps have separate, disposable data'
-const USER_AGENT = { 'user-agent': 'crossfade-parity' }
 
 /** Runs flows in their order. Those that only read run side by side; one that writes runs alone. */
 export class Run {
@@ -43,6 +44,7 @@ export class Run {
   }
 
   async all (flows: Flow[]): Promise<void> {
+    const { slots } = this.#options
     let readers: Array<() => Promise<void>> = []
     let steps = 0
     for (const flow of flows) {
@@ -50,13 +52,13 @@ export class Run {
       const task = async (): Promise<void> => await this.#flow(flow, first)
       steps += flow.steps.length
       if (this.#options.writes && flow.steps.some(({ method }) => isWrite(method))) {
-        await inParallel(readers, this.#options.concurrency)
+        await slots.all(readers)
         readers = []
-        await task()
+        await slots.all([task])
       } else readers.push(task)
     }
-    await inParallel(readers, this.#options.concurrency)
-    await inParallel(this.#lateProbes, 1)
+    await slots.all(readers)
+    for (const probe of this.#lateProbes) await probe()
   }
 
   async #flow (flow: Flow, first: number): Promise<void> {
@@ -76,7 +78,7 @@ export class Run {
   }
 
   #withHeaders (request: Request): Request {
-    return { ...request, headers: { ...USER_AGENT, ...request.headers, ...this.#options.headers } }
+    return { ...request, headers: { 'user-agent': OWN_USER_AGENT, ...request.headers, ...this.#options.headers } }
   }
 
   async #step (result: Result, requests: Both<Request>, states: Both<FlowState>): Promise<void> {
@@ -132,16 +134,4 @@ function probeKey ({ route }: Result, { answers }: Trial, probe: string): string
 
 function lacking (name: string, app: string): string {
   return `it needs \`${name}\`, which no earlier step got from ${app}`
-}
-
-async function inParallel (tasks: Array<() => Promise<void>>, width: number): Promise<void> {
-  let next = 0
-  const work = async (): Promise<void> => {
-    try {
-      while (next < tasks.length) await tasks[next++]!()
-    } finally {
-      next = tasks.length
-    }
-  }
-  await Promise.all(Array.from({ length: width }, work))
 }

@@ -20,6 +20,10 @@ export function statusCause (evidence: Evidence): CauseCode {
   if (either(304) || either(412)) return 'etag'
   if (fastify.status === 501) return 'not-written'
 
+  // A form's values are all text, which only a coercing schema takes for numbers.
+  const hasTypedText = evidence.requestType.endsWith('urlencoded') && /=(-?[\d.]+|true|false)(&|$)/.test(String(request.body))
+  if (hasTypedText && isInvalid(legacy.status) && fastify.status < 400) return 'body-coerced'
+
   const early = routingCause(evidence) ?? parsingCause(evidence)
   if (early !== undefined) return early
   if (hasBrackets(evidence)) return 'nested-query'
@@ -38,10 +42,18 @@ export function pageCause (evidence: Evidence): CauseCode | undefined {
   if (legacy.status < 400) return undefined
   const parsing = fastifyError?.code.startsWith('FST_ERR_CTP') === true || legacy.status === 413 || evidence.probe === 'broken JSON' ? parsingCause(evidence) : undefined
   if (parsing !== undefined) return parsing
-  if (fastifyError === undefined) return /<pre>Cannot [A-Z]+ /.test(legacy.content.text) ? 'not-found-page' : undefined
+  if (fastifyError === undefined) return expressPageCause(evidence)
   if (fastifyError.code === 'FST_ERR_BAD_URL') return 'bad-escape'
   if (fastifyError.code === 'FST_ERR_VALIDATION') return 'validation-format'
   return isUnrouted(evidence) ? routingProbeCause(evidence) ?? 'not-found-page' : 'error-format'
+}
+
+/** Express's default pages come from Fastify too, through the compat plugin, where the app's own handlers were not ported. */
+function expressPageCause ({ legacy, fastify }: Evidence): CauseCode | undefined {
+  const [ours, theirs] = [legacy, fastify].map(({ content }) => /<title>Error<\/title>\n<\/head>\n<body>\n<pre>(.{0,7})/.exec(content.text)?.[1])
+  if (ours === 'Cannot ' || theirs === 'Cannot ') return 'not-found-page'
+  if (ours === undefined && theirs === undefined) return undefined
+  return ours === undefined && isInvalid(legacy.status) ? 'validation-format' : 'error-format'
 }
 
 const isUnrouted = ({ fastifyError }: Evidence): boolean => /^Route \S+ not found$/.test(fastifyError?.message ?? '')

@@ -73,7 +73,7 @@ export function reportCase (result: Omit<Result, 'answers'> & Pick<ReportedCase,
     probe,
     verdict,
     accepted: (verdict === 'differ' && !open) || undefined,
-    reason: skipped ?? error,
+    reason: skipped ?? (error && masker.text(error)),
     status,
     differences,
     curl: verdict === 'differ' || verdict === 'error' ? curlFor(showRequest(request, masker), origin) : undefined
