@@ -9,6 +9,10 @@ upstreams:
   legacy: http://127.0.0.1:${LEGACY_PORT:-3000}
   fastify: http://127.0.0.1:${FASTIFY_PORT:-3001}
 
+apps: # where `crossfade routes` and `crossfade check` read the routes
+  legacy: ./legacy-express/app.ts
+  fastify: ./fastify-app/app.ts
+
 debug:
   upstreamHeader: true # X-Crossfade-Upstream names the app that answered
 

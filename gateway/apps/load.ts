@@ -29,12 +29,15 @@ async function enableTypeScript (): Promise<void> {
 /**
  * Loads an app into this process and opens no port. It stays pending while a module that exports no app has not
  * called listen(), so the caller sets the time limit. `keepIntercepting` is for a process that exists only for the app.
+ * `imported` is awaited before a Fastify app is made ready, after which it takes no more routes.
  */
-export async function loadApp (file: string, { keepIntercepting = false } = {}): Promise<App> {
+export async function loadApp (file: string, { keepIntercepting = false, imported = async (): Promise<void> => {} } = {}): Promise<App> {
   if (/\.[cm]?tsx?$/.test(file)) await (typeScript ??= enableTypeScript())
   const listening = interceptListen()
   try {
-    const exported = await appFrom({ ...await import(pathToFileURL(file).href) })
+    const exports = await import(pathToFileURL(file).href)
+    await imported()
+    const exported = await appFrom({ ...exports })
     if (exported === undefined) return fromServer(await listening.first)
     // A server that wraps the exported app may carry more, as Socket.IO's does.
     const [server] = listening.servers

@@ -24,3 +24,8 @@ export function appFor (side: 'legacy' | 'fastify', flag: string | undefined, co
   if (upstream === undefined) throw usageError(`No ${side} app is named.`, `Pass --${side} with a URL or a module's path, or set upstreams.${side} in the config.`)
   return { url: upstream.urls[0]!, ca: upstream.ca === undefined ? undefined : readFileSync(upstream.ca), servername: upstream.servername }
 }
+
+/** The app whose routes to read: the flag's, else the config's entry file, else its upstream. */
+export function routeSourceFor (side: 'legacy' | 'fastify', flag: string | undefined, config: Config | undefined): string | Origin {
+  return appFor(side, flag ?? config?.apps[side], config)
+}

@@ -13,7 +13,7 @@ const MAX_BYTES = 4 * 2 ** 20
 
 export async function readConfigText (file: string): Promise<string> {
   if (!existsSync(file)) {
-    throw new CrossfadeError('CROSSFADE_FILE', `There is no config file at ${file}.`, 'Name one with --config FILE, or create it: it needs only `upstreams: { legacy: URL }`.')
+    throw new CrossfadeError('CROSSFADE_FILE', `There is no config file at ${file}.`, 'Name one with --config FILE, or write one with `crossfade init --legacy APP`.')
   }
   return await readText(file, { maxBytes: MAX_BYTES })
 }

@@ -22,6 +22,7 @@ export function parseConfig (input: unknown, { baseDir = '.', locate }: ParseOpt
   if (config === undefined || problems.length > 0) throw configError(problems, locate)
 
   for (const upstream of Object.values(config.upstreams)) upstream.ca &&= resolve(baseDir, upstream.ca)
+  for (const side of ['legacy', 'fastify'] as const) config.apps[side] &&= resolve(baseDir, config.apps[side])
   if (config.state.redis === undefined) config.state.dir = resolve(baseDir, config.state.dir ?? '.crossfade')
   return config
 }

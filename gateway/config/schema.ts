@@ -36,6 +36,10 @@ export const configSchema = z.strictObject({
   }).optional(),
   upstreams: z.object({ legacy: upstreamSchema }).catchall(upstreamSchema)
     .describe('The apps, each a URL, a list of URLs or a map. `legacy` is Express and is required; `fastify` is the port; others serve rules with `to`.'),
+  apps: z.strictObject({
+    legacy: z.string().min(1).optional().describe('The Express app\'s entry file. Commands load it to read its routes; `serve` never does.'),
+    fastify: z.string().min(1).optional().describe('The Fastify app\'s entry file, likewise.')
+  }).prefault({}),
   routes: z.array(ruleSchema).max(MAX_RULES).nullish().transform((rules) => rules ?? []).describe('The rules. Their order does not matter.'),
   sticky: z.strictObject({
     cookie: fieldName.optional().describe('A cookie that tells users apart for canaries, such as the session\'s.'),
