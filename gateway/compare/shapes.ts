@@ -1,3 +1,5 @@
+import { isObject, type JsonObject, parseJson } from './json.js'
+
 const UUID = /[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}/i
 const ISO_TIME = /\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:?\d\d)?/
 const HTTP_TIME = /[A-Z][a-z]{2}, \d\d [A-Z][a-z]{2} \d{4} \d\d:\d\d:\d\d GMT/
@@ -30,7 +32,7 @@ export function timeOf (word: string): Time | undefined {
 /** The form of a generated identifier, for a word that has one. */
 export function identifierShape (word: string): string | undefined {
   if (IS_UUID.test(word)) return 'uuid'
-  if (IS_JWT.test(word)) return `jwt ${claimNames(word)}`
+  if (IS_JWT.test(word)) return `jwt ${Object.keys(claimsOf(word) ?? {}).sort().join()}`
   if (UUID.test(word)) return word.replace(new RegExp(UUID, 'gi'), '<uuid>')
   if (/^[0-9a-f]{16,}$/i.test(word)) return `hex ${word.length}`
   return undefined
@@ -42,12 +44,10 @@ export function identifiersIn (text: string): string[] {
   return text.match(IDENTIFIER) ?? []
 }
 
-function claimNames (token: string): string {
-  try {
-    return Object.keys(JSON.parse(Buffer.from(token.split('.')[1]!, 'base64url').toString())).sort().join()
-  } catch {
-    return ''
-  }
+/** Undefined for a word that is no JWT. */
+export function claimsOf (word: string): JsonObject | undefined {
+  const claims = IS_JWT.test(word) ? parseJson(Buffer.from(word.split('.')[1]!, 'base64url').toString()) : undefined
+  return isObject(claims) ? claims : undefined
 }
 
 /** What a word might keep while its value changes. A trait that all of Express's samples share is asked of Fastify too. */
@@ -76,5 +76,6 @@ function fitsClock (samples: Array<Time | undefined>, candidate: Time | undefine
   const times = samples.map((time) => time?.at ?? NaN)
   const [first, last] = [Math.min(...times), Math.max(...times)]
   if (!(last - first < TIME_SLACK_MS)) return true
+  if (samples.every((time) => time!.format === samples[0]!.format) && candidate?.format !== samples[0]!.format) return false
   return candidate !== undefined && candidate.at > first - TIME_SLACK_MS && candidate.at < last + TIME_SLACK_MS
 }

@@ -1,7 +1,7 @@
 import { type Difference, MAX_DIFFERENCES, type Place } from './difference.js'
 import { areFresh, type Freshness, pairKey } from './fresh.js'
-import type { Json } from './json.js'
-import { fitsNoise, wordsOf } from './shapes.js'
+import { type Json, writeJson } from './json.js'
+import { claimsOf, fitsNoise, wordsOf } from './shapes.js'
 
 export interface Context extends Freshness {
   /** The Host that each app was asked under, where they differ. Apps put it in links. */
@@ -73,7 +73,17 @@ export class Tally {
     }
     const isReference = this.references.has(place.where) && /^\d+$/.test(legacy)
     if (!areFresh(legacy, fastify, place, isReference ? { pairs: this.#context.pairs } : this.#context)) return false
+    if (this.#context.write !== undefined && !this.#claimsAgree(place, legacy, fastify)) return false
     this.fresh.push(pairKey(legacy, fastify))
     return true
+  }
+
+  /** Every new JWT differs, but not in its role or lifetime. */
+  #claimsAgree (place: Place, legacy: string, fastify: string): boolean {
+    const theirs = claimsOf(fastify)
+    return Object.entries(claimsOf(legacy) ?? {}).every(([claim, value]) => {
+      const name = /^(sub|jti|sid|uid|user_?id)$/i.test(claim) ? 'id' : claim
+      return this.mismatch({ ...place, name }, [writeJson(value, true)], writeJson(theirs?.[claim] ?? null, true)) === undefined
+    })
   }
 }

@@ -99,7 +99,7 @@ export class Run {
     const unexpected = legacy !== undefined && step.expectStatus !== undefined && legacy.status !== step.expectStatus
     onResult({ ...result, ...trial, ...unexpected && { error: `the case expects status ${step.expectStatus}, and Express answered ${legacy.status}` } })
     // Where the request itself fails, its probes would only repeat that under wrong causes.
-    if (probes && legacy !== undefined && legacy.status === fastify?.status) await this.#probe(result, requests, trial)
+    if (probes && legacy !== undefined && !trial.differences.some(({ part }) => part === 'status')) await this.#probe(result, requests, trial)
   }
 
   async #probe (base: Result, requests: Both<Request>, trial: Trial): Promise<void> {

@@ -109,10 +109,10 @@ export class Examiner {
     const isPlain = [...legacy, ...fastify].every(({ status }) => status === 200 || status === 304)
     if (probe === 'conditional GET' && isPlain && (hasMovedOn(requests.legacy, legacy) || hasMovedOn(requests.fastify, fastify))) return []
     for (const difference of differences) this.#steady.add(keyOf(difference))
-    if (differences.some((difference) => mayBeAClock(difference) && !this.#confirmed.has(keyOf(difference)))) {
-      await this.#slots.pause(started + CLOCK_TICK_MS - performance.now())
-      await askAgain()
-    }
+    const mayTick = (difference: Difference): boolean => mayBeAClock(difference) && !this.#confirmed.has(keyOf(difference))
+    if (differences.some(mayTick)) await this.#slots.pause(started + CLOCK_TICK_MS - performance.now())
+    // Another case may have settled it meanwhile.
+    if (differences.some(mayTick)) await askAgain()
     for (const difference of differences) this.#confirmed.add(keyOf(difference))
     return differences
   }

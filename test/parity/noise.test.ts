@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import express from 'express'
+import jwt from 'jsonwebtoken'
 import t from 'tap'
 import { checkParity } from '../../gateway/parity/index.js'
 import { asText } from '../../gateway/parity/report/text.js'
@@ -11,6 +12,7 @@ const RUNS = Number(process.env.NOISE_RUNS ?? 3)
 // Express prints the errors that the probes cause.
 console.error = () => {}
 t.jobs = 8
+t.setTimeout(180_000)
 
 for (const [name, port] of Object.entries(NOISY_PORTS)) {
   t.test(`no alarm for ${name}`, async (t) => {
@@ -30,6 +32,7 @@ t.test('no alarm for an app\'s own host in links', async (t) => {
 })
 
 const [ADA, BOB] = [randomUUID(), randomUUID()]
+const token = (role, expiresIn) => () => ({ token: jwt.sign({ role }, 'secret', { expiresIn }) })
 const FAULTS = {
   'a UUID turned number': [() => ({ id: randomUUID() }), () => ({ id: 7 }), '$.id'],
   'a UUID turned digits': [() => ({ id: randomUUID() }), () => ({ id: '1234567' }), '$.id'],
@@ -57,6 +60,10 @@ for (const [name, [ours, theirs, path]] of Object.entries(FAULTS)) {
     for (const route of ['GET /order', 'POST /order']) t.strictSame(await placesFound(route, ours, theirs), [`body ${path}`], route)
   })
 }
+
+t.test('a new JWT must have the same claims and lifetime', async (t) => {
+  for (const theirs of [token('admin', '1h'), token('user', '1d')]) t.strictSame(await placesFound('POST /login', token('user', '1h'), theirs), ['body $.token'])
+})
 
 t.test('an update must return the id that the record had', async (t) => {
   t.strictSame(await placesFound('PATCH /order', () => ({ id: BOB }), () => ({ id: randomUUID() })), ['body $.id'])

@@ -54,7 +54,12 @@ function notes (newId) {
   }
 }
 
-const login = (capture, headers) => [{ steps: [{ request: 'POST /login', json: { name: 'ada' }, capture }, { request: 'GET /me', headers, status: 200 }] }]
+function logIn ({ session, body: { name } }) {
+  session.name = name
+  return { name }
+}
+
+const loginFlow = (capture, headers) => [{ steps: [{ request: 'POST /login', json: { name: 'ada' }, capture }, { request: 'GET /me', headers, status: 200 }] }]
 
 export const NOISY_PORTS = {
   UUIDs: reading(() => ({ id: randomUUID(), name: 'Ada' })),
@@ -89,21 +94,21 @@ export const NOISY_PORTS = {
     }
   },
   'a session cookie': {
-    cases: login(),
+    cases: loginFlow(),
     express (app) {
       app.use(session({ secret: SECRET, resave: false, saveUninitialized: false, cookie: { maxAge: 60_000, sameSite: 'lax' } }))
-      onExpress('POST /login', (req) => ({ name: req.session.name = req.body.name }))(app)
+      onExpress('POST /login', logIn)(app)
       app.get('/me', ({ session: { name } }, res) => res.status(name ? 200 : 401).json({ name }))
     },
     async fastify (app) {
       const options = { cookieName: 'connect.sid', cookiePrefix: 's:', saveUninitialized: false, rolling: false, cookie: { maxAge: 60_000, sameSite: 'lax', secure: false } }
       await app.register(cookie).register(fastifySession, { secret: SECRET, ...options })
-      onFastify('POST /login', (request) => ({ name: request.session.name = request.body.name }))(app)
+      onFastify('POST /login', logIn)(app)
       app.get('/me', async ({ session: { name } }, reply) => reply.code(name ? 200 : 401).send({ name }))
     }
   },
   'a JWT login': {
-    cases: login({ token: '$.token' }, { authorization: 'Bearer {{token}}' }),
+    cases: loginFlow({ token: '$.token' }, { authorization: 'Bearer {{token}}' }),
     express (app) {
       onExpress('POST /login', () => ({ token: jwt.sign({ sub: 'ada', jti: randomUUID() }, SECRET, { expiresIn: 60 }) }))(app)
       app.get('/me', (req, res) => jwt.verify(req.headers.authorization?.slice(7), SECRET, (error, user) => res.status(error ? 401 : 200).json(user ?? {})))

@@ -75,8 +75,9 @@ function routingCause (evidence: Evidence): CauseCode | undefined {
   const isLong = path.split('/').some(({ length }) => length > FASTIFY_PARAMETER_LIMIT)
   if (fastify.status === 414 || (fastify.status === 404 && isLong)) return 'long-parameter'
   if (fastifyError?.code === 'FST_ERR_BAD_URL') return 'bad-escape'
-  if (probe === 'trailing slash') return 'trailing-slash'
-  if (probe === 'letter case' && (fastify.status === 404 || legacy.status === 404)) return 'letter-case'
+  // Where Express is the strict one, a more lenient router would cure nothing.
+  if (probe === 'trailing slash' && !(fastify.status < 300 && (legacy.status === 404 || isRedirect(legacy)))) return 'trailing-slash'
+  if (probe === 'letter case' && fastify.status === 404) return 'letter-case'
   if (fastify.status !== 404) return undefined
   if (probe === 'HEAD') return 'head-missing'
   if (probe !== undefined || (request.method !== 'HEAD' && !isUnrouted(evidence) && fastifyError !== undefined)) return undefined
