@@ -11,6 +11,13 @@ export const APP_FLAGS = {
   fastify: { value: 'APP', help: 'The Fastify app, likewise' }
 } as const
 
+/** For the commands that read route tables. */
+export const ROUTE_FLAGS = {
+  legacy: { value: 'APP', help: 'The Express app: a module\'s path or a URL (default: the config\'s `apps`, else its upstream)' },
+  fastify: APP_FLAGS.fastify,
+  timeout: { value: 'DURATION', help: 'How long an app may take to load (default: 30s)' }
+} as const
+
 /** The config, for a command that can do without one. A file that was named must exist. */
 export async function optionalConfig (flag: string | undefined): Promise<Config | undefined> {
   const file = configFile(flag)

@@ -1,11 +1,12 @@
+import { withRoutes } from '../inventory/parity-cases.js'
 import { runParity } from '../parity/check.js'
 import { asJunit } from '../parity/report/junit.js'
 import { asMarkdown } from '../parity/report/markdown.js'
 import type { ParityReport } from '../parity/report/report.js'
 import { asText } from '../parity/report/text.js'
 import { readSources } from '../parity/sources/index.js'
-import { APP_FLAGS, appFor, optionalConfig } from './apps.js'
-import { readDuration, readHeaders, readNumber, readVariables, usageError } from './arguments.js'
+import { APP_FLAGS, appFor, optionalConfig, routeSourceFor } from './apps.js'
+import { readDuration, readHeaders, readNumber, readVariables } from './arguments.js'
 import { defineCommand } from './command.js'
 import { asJson, type Formats, reporter, reportFlags } from './output.js'
 import { progressLine } from './progress.js'
@@ -15,7 +16,7 @@ const formats: Formats<ParityReport> = { text: asText, json: asJson, junit: asJu
 export default defineCommand({
   flags: {
     ...APP_FLAGS,
-    from: { value: 'FILE', multiple: true, help: 'A case file, HAR, Postman collection or environment, OpenAPI document or access log' },
+    from: { value: 'FILE', multiple: true, help: 'A case file, HAR, Postman collection or environment, OpenAPI document or access log (default: each ported route)' },
     header: { value: '\'NAME: VALUE\'', multiple: true, help: 'A header for every request, as for credentials' },
     var: { value: 'NAME=VALUE', multiple: true, help: 'A Postman variable' },
     writes: { help: 'Send writes too: the two apps have separate, disposable data' },
@@ -29,18 +30,18 @@ export default defineCommand({
     const print = reporter(formats, flags)
     const config = await optionalConfig(flags.config)
     const apps = { legacy: appFor('legacy', flags.legacy, config), fastify: appFor('fastify', flags.fastify, config) }
-    if (flags.from.length === 0) throw usageError('There are no requests to compare.', 'Pass --from FILE. The shortest is a YAML list of lines such as `- GET /users`.')
-    const source = await readSources(flags.from, { variables: readVariables(flags.var) })
+    const tables = { legacy: routeSourceFor('legacy', flags.legacy, config), fastify: routeSourceFor('fastify', flags.fastify, config) }
+    const given = flags.from.length === 0 ? undefined : await readSources(flags.from, { variables: readVariables(flags.var) })
 
     const progress = progressLine()
-    const report = await runParity(apps, source, config?.parity ?? { accept: [], mask: [] }, {
+    const report = await withRoutes(tables, given, async (source) => await runParity(apps, source, config?.parity ?? { accept: [], mask: [] }, {
       writes: flags.writes,
       probes: !flags['no-probes'],
       headers: readHeaders(flags.header),
       timeout: readDuration('--timeout', flags.timeout),
       concurrency: readNumber('--concurrency', flags.concurrency, 1, 256),
       onProgress: ({ cases, steps, totalSteps }) => progress.show(`Comparing: ${steps} of ${totalSteps} requests, ${cases - steps} probes`)
-    }).finally(progress.clear)
+    })).finally(progress.clear)
     await print(report)
     return report.ok ? 0 : report.summary.differed > 0 ? 1 : 2
   }

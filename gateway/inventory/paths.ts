@@ -70,3 +70,8 @@ export function isUnder (shape: string, mount: string): boolean {
   const segments = segmentsOf(shape.toLowerCase())
   return segmentsOf(mount.toLowerCase()).every((segment, at) => at < segments.length && (isVariable(segment) || segment === segments[at]))
 }
+
+/** Clients send what is not ASCII as UTF-8 escapes. */
+export function asSent (text: string): string {
+  return text.replace(/[^!-~]+/g, (run) => encodeURI(run.toWellFormed()))
+}

@@ -4,6 +4,7 @@ import { loadConfig } from '../config/load.js'
 import { configError } from '../config/parse.js'
 import { CrossfadeError } from '../errors.js'
 import { explainIssue, problemsOf } from '../files/problems.js'
+import { withRoutes } from '../inventory/parity-cases.js'
 import { runParity, type Settings } from './check.js'
 import type { AppInput } from './connect.js'
 import type { ParityReport } from './report/report.js'
@@ -17,7 +18,7 @@ export interface ParityOptions extends Settings, z.input<typeof comparingSchema>
   fastify: AppInput
   /** Cases, written as in a case file. */
   cases?: CaseInput[]
-  /** Case files, HAR, Postman, OpenAPI or access logs. */
+  /** Case files, HAR, Postman, OpenAPI or access logs. With neither this nor `cases`, each ported route of two modules is tried. */
   from?: string | string[]
   /** Values for a Postman collection's variables. */
   variables?: Record<string, string>
@@ -35,7 +36,8 @@ export async function checkParity (options: ParityOptions): Promise<ParityReport
 
   const { flows, notes } = await readSources([from].flat(), { variables })
   const inline = cases === undefined ? [] : flowsFromCases(cases, 'cases')
-  return await runParity({ legacy, fastify }, { flows: [...inline, ...flows], notes }, comparing, options)
+  const given = cases === undefined && options.from === undefined ? undefined : { flows: [...inline, ...flows], notes }
+  return await withRoutes({ legacy, fastify }, given, async (source) => await runParity({ legacy, fastify }, source, comparing, options))
 }
 
 /** As `checkParity`, but rejects unless the apps answer alike. The error's message is the report that the CLI prints. */

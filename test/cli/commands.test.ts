@@ -3,9 +3,12 @@ import { COMMANDS } from '../../gateway/cli/commands.js'
 import { helpFor } from '../../gateway/cli/help.js'
 import { crossfade } from '../support/cli.js'
 import { folderWith } from '../support/files.js'
+import { deadUrl } from '../support/servers.js'
 
+// `check` asks the upstreams for an OpenAPI document.
+const app = await deadUrl()
 const cwd = folderWith(t, {
-  'crossfade.yaml': 'upstreams: { legacy: "http://a", fastify: "http://b" }\nroutes: [{ prefix: /a, when: { host: x.test }, stage: migrated }]',
+  'crossfade.yaml': `upstreams: { legacy: "${app}", fastify: "${app}" }\nroutes: [{ prefix: /a, when: { host: x.test }, stage: migrated }]`,
   'bad.yaml': 'upstream: 1'
 })
 const run = (line, env) => crossfade(line.split(' '), { cwd, env })
@@ -17,7 +20,7 @@ t.test('every command has help with an example', async (t) => {
 })
 
 t.test('check and explain', async (t) => {
-  t.match(await run('check'), { code: 0, stdout: 'is valid' })
+  t.match(await run('check'), { code: 0, stdout: /is valid.*\nRoutes were not checked/ })
   t.has(JSON.parse((await run('explain get http://x.test/A/1?q --format json')).stdout), { rule: '/a', upstream: 'fastify', target: '/A/1?q' })
   t.match(await run('explain GET http://x.test/a/../a'), { code: 0, stdout: /Upstream: legacy[^]*differently/ })
 })

@@ -10,7 +10,12 @@ import { settle } from './settle.js'
 
 function fromFastify (app: App): Inventory | undefined {
   const fastify = app.fastify ?? [...fastifyApps.keys()].find(({ server }) => server === app.server)
-  return fastify && { framework: 'fastify', version: fastify.version, ...fastifyTable(fastify), document: documentOf(fastify) }
+  if (fastify === undefined) return undefined
+  const { routes, unlisted } = fastifyTable(fastify)
+  // Routers that were moved over whole, with @fastify/express, answer there too.
+  const hosted = Reflect.get(fastify, 'express') as Handler
+  if (expressApps.has(hosted)) routes.push(...expressTable(hosted).routes)
+  return { framework: 'fastify', version: fastify.version, routes, unlisted, document: documentOf(fastify) }
 }
 
 /** A document that cannot be made is no reason to withhold the routes. */

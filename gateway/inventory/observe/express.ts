@@ -16,7 +16,7 @@ export interface Layer {
 }
 
 /** What Express forgets: 5 keeps no mount path, and both hide a sub-app in a closure. */
-export interface Registration { paths?: PathPart[], source?: SourceLocation, subApp?: Handler }
+interface Registration { paths?: PathPart[], source?: SourceLocation, subApp?: Handler }
 
 export const registrations = new WeakMap<Layer, Registration>()
 export const staticFolders = new WeakMap<Handler, string>()

@@ -16,7 +16,7 @@ function findingSection ({ code, cause, fix, accepted, count, routes, example }:
 
 export function asMarkdown (report: ParityReport): string {
   const rest = [
-    ...uncompared(report).map(({ title, requests }) => `- ${escapeMarkdown(title)}: ${abridged(requests.map(markdownCode), 10)}`),
+    ...uncompared(report).map(({ title, requests, whole }) => `- ${escapeMarkdown(title)}: ${abridged(requests.map(markdownCode), whole === true ? Infinity : 10)}`),
     ...report.notes.map((note) => `- ${escapeMarkdown(note)}`)
   ]
   return `${[

@@ -50,6 +50,8 @@ export interface ParityReport {
   summary: { total: number, matched: number, differed: number, accepted: number, skipped: number, errors: number }
   findings: Finding[]
   notes: string[]
+  /** Ported routes that no case reached. Absent when the apps' routes cannot be read. */
+  unreached?: Array<{ method: string, path: string }>
   cases: ReportedCase[]
 }
 

@@ -22,7 +22,7 @@ function findingText ({ code, cause, fix, accepted, count, routes, places, examp
 export function asText (report: ParityReport, paint: Paint = plain): string {
   return `${[
     ...report.findings.map((finding, index) => findingText(finding, index + 1, paint)),
-    ...uncompared(report).map(({ title, requests }) => `${paint('yellow', printable(title))}\n   ${printable(abridged(requests, 5))}`),
+    ...uncompared(report).map(({ title, requests, whole }) => `${paint('yellow', printable(title))}\n   ${printable(abridged(requests, whole === true ? Infinity : 5))}`),
     ...report.notes.map((note) => `Note: ${printable(note)}`),
     `${summaryLine(report)}\n${paint(report.ok ? 'green' : 'red', paint('bold', conclusion(report)))}`
   ].join('\n\n')}\n`

@@ -17,13 +17,15 @@ export function requestLine ({ method, url, probe }: Pick<ReportedCase, 'method'
 
 export const shownValue = (value: string | null): string => value ?? '(absent)'
 
-/** The cases that were not compared, by the reason. */
-export function uncompared ({ cases }: ParityReport): Array<{ title: string, requests: string[] }> {
+/** The cases that were not compared, by the reason, and the routes that had none. */
+export function uncompared ({ cases, unreached = [] }: ParityReport): Array<{ title: string, requests: string[], whole?: boolean }> {
   const groups = new Map<string, string[]>()
   for (const entry of cases.filter(({ reason }) => reason !== undefined)) {
     const title = `${entry.verdict === 'skipped' ? 'Skipped' : 'Error'}: ${entry.reason}`
     if (!groups.has(title)) groups.set(title, [])
     groups.get(title)!.push(requestLine(entry))
   }
-  return [...groups].map(([title, requests]) => ({ title: `${title.replace(/\.$/, '')} (${plural(requests.length, 'case')})`, requests }))
+  const skipped = [...groups].map(([title, requests]) => ({ title: `${title.replace(/\.$/, '')} (${plural(requests.length, 'case')})`, requests }))
+  const routes = unreached.map(({ method, path }) => `${method} ${path}`)
+  return routes.length === 0 ? skipped : [...skipped, { title: `No case reached ${plural(routes.length, 'ported route')}`, requests: routes, whole: true }]
 }
