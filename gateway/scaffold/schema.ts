@@ -17,7 +17,7 @@ const targetOf = ({ $ref }: Json): string | undefined => typeof $ref === 'string
 export function typesOf (schema: Json): string[] {
   const stated = [...new Set([schema.type].flat())].filter((type) => TYPES.includes(type as string)) as string[]
   if (schema.type !== undefined) return stated
-  return isObject(schema.properties) || isObject(schema.additionalProperties) ? ['object'] : isObject(schema.items) ? ['array'] : []
+  return Object.keys(objectOf(schema.properties)).length > 0 || isObject(schema.additionalProperties) ? ['object'] : isObject(schema.items) ? ['array'] : []
 }
 
 /** Rewrites OpenAPI's schemas for Fastify. Where the two differ, the result accepts more and never less. */

@@ -67,7 +67,7 @@ export function specifier (from: string, to: string): string {
 }
 
 export function importLine (names: string[], from: string, to: string, keyword = 'import'): string {
-  return names.length === 0 ? '' : `${keyword} { ${[...new Set(names)].sort().join(', ')} } from ${specifier(from, to)}\n`
+  return names.length === 0 ? '' : `${keyword} { ${[...new Set(names)].join(', ')} } from ${specifier(from, to)}\n`
 }
 
 /** Joins the parts of a file, with a blank line between them. */
