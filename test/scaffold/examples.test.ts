@@ -10,7 +10,7 @@ const SUBSET = /2.0.json.petstore\.|discriminators|circular-request|3.1.json.sch
 const all = ['2.0', '3.0', '3.1'].flatMap((version) => readdirSync(join(ROOT, version, 'json')).filter((name) => name.endsWith('.json')).map((name) => join(ROOT, version, 'json', name)))
 const files = process.env.ALL_EXAMPLES ? all : all.filter((file) => SUBSET.test(file))
 // The sampler cannot make a valid body for these: an endless schema, a contradictory one, hard patterns, and a malformed example.
-const BAD_SAMPLES = /circular-request-bodies.json \/direct |additional-properties.json |readme.json .*must match pattern|train-travel.json .*trip_id/
+const BAD_SAMPLES = /circular-request-bodies.json \/direct |additional-properties.json |(readme|validation-local).json .*must match pattern|train-travel.json .*trip_id/
 const dir = project(t)
 t.setTimeout(600_000)
 
