@@ -27,7 +27,7 @@ function readable (input: AppInput): string | Origin | undefined {
   return typeof input === 'string' ? input : 'url' in input && typeof input.url === 'string' ? input as Origin : undefined
 }
 
-function isModule (input: AppInput): boolean {
+export function isModule (input: AppInput): boolean {
   const app = readable(input)
   return typeof app === 'string' && !isUrl(app)
 }

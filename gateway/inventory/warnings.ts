@@ -17,7 +17,7 @@ export interface Warning {
   certain: boolean
 }
 
-const reachesFastify = (rule: Rule): boolean => rule.stage !== 'legacy' || rule.autopilot
+const reachesFastify = (rule: Rule): boolean => rule.stage !== 'legacy' || Boolean(rule.autopilot)
 const mountsOf = ({ path }: Unlisted): string[] => describePath([path]).shapes
 
 /** What is wrong with the rules, given the routes that the apps really have. */

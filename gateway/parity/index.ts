@@ -4,7 +4,7 @@ import { loadConfig } from '../config/load.js'
 import { configError } from '../config/parse.js'
 import { CrossfadeError } from '../errors.js'
 import { explainIssue, problemsOf } from '../files/problems.js'
-import { withRoutes } from '../inventory/parity-cases.js'
+import { isModule, withRoutes } from '../inventory/parity-cases.js'
 import { runParity, type Settings } from './check.js'
 import type { AppInput } from './connect.js'
 import type { ParityReport } from './report/report.js'
@@ -36,7 +36,8 @@ export async function checkParity (options: ParityOptions): Promise<ParityReport
 
   const { flows, notes } = await readSources([from].flat(), { variables })
   const inline = cases === undefined ? [] : flowsFromCases(cases, 'cases')
-  const given = cases === undefined && options.from === undefined ? undefined : { flows: [...inline, ...flows], notes }
+  const fromRoutes = cases === undefined && options.from === undefined && isModule(legacy) && isModule(fastify)
+  const given = fromRoutes ? undefined : { flows: [...inline, ...flows], notes }
   return await withRoutes({ legacy, fastify }, given, async (source) => await runParity({ legacy, fastify }, source, comparing, options))
 }
 

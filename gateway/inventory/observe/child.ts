@@ -13,7 +13,7 @@ function fromFastify (app: App): Inventory | undefined {
   if (fastify === undefined) return undefined
   const { routes, unlisted } = fastifyTable(fastify)
   // Routers that were moved over whole, with @fastify/express, answer there too.
-  const hosted = Reflect.get(fastify, 'express') as Handler
+  const hosted = (fastify as unknown as { express: Handler }).express
   if (expressApps.has(hosted)) routes.push(...expressTable(hosted).routes)
   return { framework: 'fastify', version: fastify.version, routes, unlisted, document: documentOf(fastify) }
 }
