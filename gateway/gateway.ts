@@ -1,8 +1,10 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Logger } from 'pino'
 import type { Config } from './config/schema.js'
-import { buildProxy } from './proxy/proxy.js'
-import { requestLogger } from './proxy/request-log.js'
+import { startControl } from './control.js'
+import { buildDataPlane } from './data-plane.js'
+import { FileStore } from './state/file-store.js'
+import type { Store } from './state/store.js'
 
 /** Keys that are read once, at the start. */
 const NEEDS_RESTART = ['listen', 'admin', 'limits', 'state', 'workers'] as const
@@ -16,24 +18,32 @@ export interface Gateway {
   close: () => Promise<void>
 }
 
-export async function buildGateway (initial: Config, { logger: log }: { logger: Logger }): Promise<Gateway> {
-  let config = initial
+export interface BuildOptions {
+  logger: Logger
+  /** In place of the one that the config names. */
+  store?: Store
+}
+
+export async function buildGateway (initial: Config, { logger: log, store }: BuildOptions): Promise<Gateway> {
   let closing: Promise<void> | undefined
-  const logRequest = requestLogger(log)
-  const proxy = await buildProxy(config, { log, onOutcome: (outcome) => logRequest(outcome, config.accessLog) })
+  const control = await startControl(initial, store ?? new FileStore(initial.state.dir!, log), log)
+  const traffic = await buildDataPlane(initial, { log, sink: control.sink, positionOf: control.rollout.positionOf }).catch(async (error: unknown) => {
+    await control.close()
+    throw error
+  })
 
   return {
     async listen () {
-      const url = await proxy.listen()
-      log.info({ url, rules: config.routes.length }, 'listening')
+      const url = await traffic.listen()
+      log.info({ url, rules: initial.routes.length }, 'listening')
       return url
     },
     async apply (next) {
-      proxy.apply(next)
-      config = next
+      await traffic.apply(next)
+      await control.apply(next)
       const keys = NEEDS_RESTART.filter((key) => !isDeepStrictEqual(initial[key], next[key]))
       if (keys.length > 0) log.warn({ keys }, 'these changes take effect after a restart')
     },
-    close: async () => await (closing ??= proxy.close())
+    close: async () => await (closing ??= traffic.close().finally(control.close))
   }
 }

@@ -2,6 +2,7 @@ import { type Logger, pino } from 'pino'
 import { parseConfig } from './config/parse.js'
 import type { ConfigInput } from './config/schema.js'
 import { buildGateway, type Gateway } from './gateway.js'
+import { memoryStore } from './state/store.js'
 
 export { CrossfadeError, type ErrorCode } from './errors.js'
 export type { ConfigInput as GatewayConfig }
@@ -18,9 +19,13 @@ export interface CrossfadeGateway extends Omit<Gateway, 'apply'> {
   reload: (config: ConfigInput) => Promise<void>
 }
 
-/** Builds a gateway from an object with the keys of `crossfade.yaml`. It takes traffic once `listen` is called. */
+/**
+ * Builds a gateway from an object with the keys of `crossfade.yaml`. It takes traffic once `listen` is called.
+ * Without `state`, stages and evidence are kept in memory only.
+ */
 export async function createGateway (input: ConfigInput, { logger, baseDir }: GatewayOptions = {}): Promise<CrossfadeGateway> {
   const config = parseConfig(input, { baseDir })
-  const { apply, ...gateway } = await buildGateway(config, { logger: logger ?? pino({ level: config.logLevel }) })
+  const store = input.state === undefined ? memoryStore() : undefined
+  const { apply, ...gateway } = await buildGateway(config, { logger: logger ?? pino({ level: config.logLevel }), store })
   return { ...gateway, reload: async (next) => await apply(parseConfig(next, { baseDir })) }
 }

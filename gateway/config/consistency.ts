@@ -1,4 +1,5 @@
 import type { Problem } from '../files/problems.js'
+import { parsePattern } from '../routing/pattern.js'
 import { ruleProblems } from '../routing/validate.js'
 import { suggest } from '../suggest.js'
 import type { Config, Rule } from './schema.js'
@@ -39,6 +40,11 @@ function * keyProblems (rule: Rule, upstreams: string[]): Generator<[key: keyof 
   if (to !== undefined && rule.autopilot) yield ['autopilot', 'moves a rule through stages, and a rule with `to` has none. Remove one of them.']
   if (rule.stripPrefix && (prefix === undefined || to === undefined)) yield ['stripPrefix', 'needs `prefix` and `to`: Express and Fastify must see the same path.']
   if (((stage ?? 'legacy') !== 'legacy' || rule.autopilot) && !upstreams.includes('fastify')) yield ['stage', 'needs the Fastify app. Add `upstreams.fastify`.']
+  if (rule.readOnly === true && route === undefined) yield ['readOnly', 'would declare every write under the prefix harmless. List the routes, as in `[POST /search]`.']
+  for (const pattern of Array.isArray(rule.readOnly) ? rule.readOnly.map((text) => parsePattern({ route: text })) : []) {
+    if ('problem' in pattern) yield ['readOnly', `${pattern.problem}.`]
+  }
+  if (rule.graphql && rule.readOnly !== false) yield ['readOnly', 'would treat mutations as reads. Remove it: `graphql` copies the queries.']
   if (when !== undefined && when.host === undefined && Object.keys({ ...when.headers, ...when.query }).length === 0) {
     yield ['when', 'has no condition. Add `headers`, `query` or `host`, or remove it.']
   }

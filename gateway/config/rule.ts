@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { autopilotSchema } from './rollout.js'
 import { duration, fieldName } from './values.js'
 
 export const STAGES = ['legacy', 'shadow', 'canary', 'migrated'] as const
@@ -36,7 +37,14 @@ export const ruleSchema = z.strictObject({
   when: when.optional(),
   stage: z.enum(STAGES).optional().describe('Who answers: Express (`legacy`, `shadow`), both (`canary`) or Fastify (`migrated`).'),
   percent: z.number().min(0).max(100).optional().describe('The share of users that a canary sends to Fastify.'),
-  autopilot: z.boolean().default(false).describe('Accepted; it has no effect yet.'),
+  autopilot: z.union([z.boolean(), autopilotSchema.partial()], 'must be true, false, or a map of autopilot settings.').default(false)
+    .describe('Walk from shadow to migrated on evidence. A map turns it on with its own values for keys of `rollout.autopilot`.'),
+  guard: z.boolean().default(true).describe('Roll the rule back when Fastify does harm.'),
+  shadow: z.boolean().default(true).describe('Copy requests in the shadow stage. Turn it off where even a GET has an effect.'),
+  sample: z.number().min(0).max(1).default(1).describe('The fraction of requests that the shadow stage copies.'),
+  readOnly: z.union([z.boolean(), z.array(z.string())], 'must be true, false, or a list of routes.').default(false)
+    .describe('Declares that the `route`, or the listed routes under a `prefix`, change nothing, as a search by POST does. They may then run more than once.'),
+  graphql: z.boolean().default(false).describe('The rule covers a GraphQL endpoint: copy its queries, by GET or POST, and never its mutations.'),
   to: z.string().optional().describe('In place of `stage`: the upstream that always answers.'),
   stripPrefix: z.boolean().default(false).describe('With `to`: remove the prefix from the path, and name it in X-Forwarded-Prefix.'),
   fallback: z.boolean().default(true).describe('Let Express answer when Fastify cannot be reached. Turn it off once Express no longer has the route.'),

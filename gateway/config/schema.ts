@@ -1,6 +1,7 @@
 import proxyAddr from 'proxy-addr'
 import { z } from 'zod'
 import { comparingSchema } from './comparing.js'
+import { rolloutSchema } from './rollout.js'
 import { ruleSchema } from './rule.js'
 import { upstreamSchema } from './upstream.js'
 import { duration, fieldName, port, positiveDuration } from './values.js'
@@ -31,8 +32,8 @@ export const configSchema = z.strictObject({
     port: port.default(8080).describe('Its port. 0 picks a free one.')
   }).prefault({}),
   admin: z.strictObject({
-    host: host.describe('Accepted; there is no admin listener yet.'),
-    port: port.default(8081).describe('Accepted; there is no admin listener yet.')
+    host: host.describe('The admin listener\'s address. Without `admin` there is none; with it, CROSSFADE_ADMIN_KEY must be set.'),
+    port: port.default(8081).describe('Its port.')
   }).optional(),
   upstreams: z.object({ legacy: upstreamSchema }).catchall(upstreamSchema)
     .describe('The apps, each a URL, a list of URLs or a map. `legacy` is Express and is required; `fastify` is the port; others serve rules with `to`.'),
@@ -64,9 +65,10 @@ export const configSchema = z.strictObject({
     keepAliveTimeout: positiveDuration.prefault('72s').describe('How long an idle client connection stays open. Keep it above a load balancer\'s.'),
     connections: z.int().min(1).default(50_000).describe('Open client connections in one process. Further ones are closed at once.')
   }).prefault({}),
+  rollout: rolloutSchema.prefault({}),
   parity: comparingSchema.prefault({}),
   state: z.strictObject({
-    dir: z.string().min(1).optional().describe('Accepted; nothing is stored yet.'),
+    dir: z.string().min(1).optional().describe('The folder for stages, evidence and history. Default: `.crossfade`.'),
     redis: z.string().regex(/^rediss?:\/\//, 'must start with redis:// or rediss://.').optional().describe('Accepted; nothing is stored yet.')
   }).prefault({}),
   logLevel: logLevel.default('info').describe('The least level that is logged. CROSSFADE_LOG_LEVEL replaces it.'),

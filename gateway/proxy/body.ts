@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http'
+import { isSafeMethod } from '../routing/position.js'
 import type { Outgoing } from './transports/transport.js'
 
-const READS = new Set(['GET', 'HEAD', 'OPTIONS'])
-const WITHOUT_LENGTH = new Set([...READS, 'DELETE'])
+const WITHOUT_LENGTH = new Set(['GET', 'HEAD', 'OPTIONS', 'DELETE'])
 const WITH_LENGTH = new Set(['POST', 'PUT', 'PATCH'])
 
 export function hasBody ({ headers }: IncomingMessage): boolean {
@@ -17,11 +17,11 @@ export function whenBodyIsKnown (req: IncomingMessage, next: (body: Outgoing['bo
 }
 
 /** Whether undici would write this request as the client did. It adds or drops `Content-Length: 0` by method. */
-export function isPlain ({ headers }: IncomingMessage, { method, target, body }: Outgoing): boolean {
+export function isPlain ({ headers }: Pick<IncomingMessage, 'headers'>, { method, target, body }: Outgoing): boolean {
   if (target[0] !== '/' || headers.expect !== undefined || (body !== null && !Buffer.isBuffer(body))) return false
   return (headers['content-length'] === undefined ? WITHOUT_LENGTH : WITH_LENGTH).has(method)
 }
 
 export function isRepeatable ({ method, body, handshake }: Outgoing): boolean {
-  return body === null && !handshake && READS.has(method)
+  return body === null && !handshake && isSafeMethod(method)
 }

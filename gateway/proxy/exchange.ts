@@ -7,7 +7,7 @@ import { addedHeaders } from './added-headers.js'
 import { isPlain, isRepeatable, whenBodyIsKnown } from './body.js'
 import { type Failure, remedyFor, sendFailure } from './failures.js'
 import { requestHeaders } from './headers.js'
-import { CLIENT_LEFT, type Outcome } from './outcome.js'
+import { type Arrival, CLIENT_LEFT, type Outcome, type Witness } from './outcome.js'
 import { Relay, serialiseHead } from './relay.js'
 import type { Site } from './site.js'
 import type { Call, Head, HeaderList, Outgoing, Receiver } from './transports/transport.js'
@@ -15,7 +15,8 @@ import { join, passRefusal } from './tunnel.js'
 import type { Member, Upstream } from './upstream.js'
 
 export interface Listener {
-  onOutcome: (outcome: Outcome) => void
+  witness: (arrival: Arrival) => Witness | undefined
+  onOutcome: (outcome: Outcome, witness: Witness | undefined) => void
   beforeHead: (res: ServerResponse) => void
   /** The connection now carries something with no end in sight. */
   onOpenEnded: (req: IncomingMessage, res: ServerResponse, kind: 'events' | 'tunnel') => void
@@ -36,6 +37,7 @@ export class Exchange implements Receiver {
   #member: Member | undefined
   #tried: Member[] | undefined
   #call: Call | undefined
+  #witness: Witness | undefined
   #timer: NodeJS.Timeout | undefined
   /** What an error from the upstream would mean just now. */
   #risk: Failure = 'unreachable'
@@ -72,7 +74,9 @@ export class Exchange implements Receiver {
       res.once('socket', () => socket.off('close', leave))
     }
     whenBodyIsKnown(this.#req, (body) => {
+      if (this.#done) return
       this.#outgoing.body = body
+      this.#witness = this.#listener.witness({ site: this.#site, request: this.#facts, decision: this.#decision, outgoing: this.#outgoing, req: this.#req })
       this.#tryNextAddress(undefined)
     })
   }
@@ -86,6 +90,7 @@ export class Exchange implements Receiver {
     if (this.#req.headers.accept?.includes('text/event-stream') !== true) this.#watch('response')
     this.#awaitingContinue = this.#req.headers.expect !== undefined
     if (this.#outgoing.body === this.#req) this.#req.on('data', () => this.#onUploadData())
+    this.#witness?.onSending?.()
     return true
   }
 
@@ -109,6 +114,7 @@ export class Exchange implements Receiver {
       return this.#abort('broken', error as Error)
     }
     this.#status = head.status
+    this.#witness?.onHead?.(head)
     if (this.#relay.eventStream) this.#listener.onOpenEnded(this.#req, this.#res, 'events')
     else this.#watch('idle')
   }
@@ -116,6 +122,7 @@ export class Exchange implements Receiver {
   onData (chunk: Buffer): boolean {
     if (this.#done) return true
     this.#timer?.refresh()
+    this.#witness?.onData?.(chunk)
     if (this.#relay.data(chunk)) return true
     if (this.#res.listenerCount('drain') === 0) this.#res.on('drain', () => this.#resume())
     return false
@@ -241,10 +248,11 @@ export class Exchange implements Receiver {
       decision: this.#decision,
       upstream: this.#upstream.name,
       status: this.#status,
+      whole: this.#res.writableEnded,
       failure,
       error,
       headMs: (this.#headAt ?? now) - this.#started,
       ms: now - this.#started
-    })
+    }, this.#witness)
   }
 }

@@ -3,10 +3,13 @@ import { FORCE_HEADER } from '../routing/force.js'
 import type { Forwarded } from './forwarded.js'
 import { type Head, type HeaderList, pairsOf } from './transports/transport.js'
 
+/** Marks a request that the gateway made itself. No client can send it, so an app may trust it. */
+export const SHADOW_HEADER = 'x-crossfade-shadow'
+
 /** Fields that describe one connection (RFC 9110 7.6.1), and those that the gateway writes itself. */
 const NOT_FORWARDED = new Set([
   'connection', 'keep-alive', 'proxy-connection', 'upgrade', 'te',
-  'host', 'x-forwarded-for', 'x-forwarded-proto', 'x-forwarded-host', FORCE_HEADER
+  'host', 'x-forwarded-for', 'x-forwarded-proto', 'x-forwarded-host', FORCE_HEADER, SHADOW_HEADER
 ])
 
 /** If Connection could drop these, the app would read a body as the next request. */

@@ -1,6 +1,9 @@
+import type { IncomingMessage } from 'node:http'
 import type { RequestFacts } from '../routing/request.js'
 import type { Decision } from '../routing/router.js'
 import type { Failure } from './failures.js'
+import type { Site } from './site.js'
+import type { Head, Outgoing } from './transports/transport.js'
 
 /** The status that nginx made customary for a client that left before any answer. */
 export const CLIENT_LEFT = 499
@@ -12,10 +15,31 @@ export interface Outcome {
   /** Who was asked last. It differs from the decision's upstream after a fallback. */
   upstream: string
   status: number
+  /** Whether the response was written to its end. */
+  whole: boolean
   failure: Failure | undefined
   error: Error | undefined
   /** From the request's headers to the response's. */
   headMs: number
   /** From the request's headers to the end of the response. */
   ms: number
+}
+
+/** A request that is about to be sent on. */
+export interface Arrival {
+  site: Site
+  request: RequestFacts
+  decision: Decision
+  /** Its `body` may be `req` itself, which only the proxy may set flowing. */
+  outgoing: Outgoing
+  req: IncomingMessage
+}
+
+/** Follows one request without taking part in it. No method may throw or take long. */
+export interface Witness {
+  /** The body begins to flow, so a listener for its data no longer takes any from the app. */
+  onSending?: () => void
+  onHead?: (head: Head) => void
+  onData?: (chunk: Buffer) => void
+  onOutcome?: (outcome: Outcome) => void
 }

@@ -1,34 +1,36 @@
 import type { Logger } from 'pino'
 import type { Config, Rule } from '../config/schema.js'
-import type { Position } from '../routing/router.js'
+import type { Position } from '../routing/position.js'
 import { Connections } from './connections.js'
 import { Exchange, type Listener } from './exchange.js'
 import { isHandshake } from './handshakes.js'
 import { listenOn } from './listen.js'
-import type { Outcome } from './outcome.js'
+import type { Arrival, Outcome, Witness } from './outcome.js'
 import { buildServer } from './server.js'
 import { Site } from './site.js'
 
 export interface ProxyOptions {
   log: Logger
   positionOf?: (rule: Rule) => Position
-  onOutcome: (outcome: Outcome) => void
+  witness: (arrival: Arrival) => Witness | undefined
+  onOutcome: (outcome: Outcome, witness: Witness | undefined) => void
 }
 
 export interface Proxy {
   listen: () => Promise<string>
-  /** Throws, changing nothing, if the config cannot be put to use. */
-  apply: (config: Config) => void
+  /** Rejects, changing nothing, if the config cannot be put to use. */
+  apply: (config: Config) => Promise<void>
   close: () => Promise<void>
 }
 
-export async function buildProxy (config: Config, { log, positionOf, onOutcome }: ProxyOptions): Promise<Proxy> {
+export async function buildProxy (config: Config, { log, positionOf, witness, onOutcome }: ProxyOptions): Promise<Proxy> {
   let site = new Site(config, log, positionOf)
 
   const listener: Listener = {
-    onOutcome (outcome) {
+    witness,
+    onOutcome (outcome, follower) {
       try {
-        onOutcome(outcome)
+        onOutcome(outcome, follower)
       } catch (err) {
         log.error({ err }, 'recording a request failed')
       }
@@ -44,7 +46,7 @@ export async function buildProxy (config: Config, { log, positionOf, onOutcome }
 
   return {
     listen: async () => await listenOn(app, config.listen, 'listen'),
-    apply (next) {
+    async apply (next) {
       const previous = site
       site = new Site(next, log, positionOf, previous)
       previous.close(site)

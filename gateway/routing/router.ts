@@ -1,12 +1,13 @@
 import type { Config, Rule, Stage } from '../config/schema.js'
 import { clientKey, placeOf } from './canary.js'
 import { forcedSide } from './force.js'
+import { laneOf } from './lanes.js'
+import { type Position, shareOf } from './position.js'
 import type { RequestFacts } from './request.js'
 import { RuleTable } from './table.js'
 import { splitTarget } from './target.js'
 
-/** Where a rule stands in its rollout. */
-export interface Position { stage?: Stage, percent?: number }
+export type { Position }
 
 export interface Decision {
   upstream: string
@@ -47,9 +48,10 @@ export class Router {
     if (forced !== undefined && forced in this.#config.upstreams) return decision(request, forced, rule, 'forced')
     if (rule === undefined) return decision(request, 'legacy', undefined, 'none')
 
-    const { stage = 'legacy', percent = 0 } = this.#positionOf(rule)
-    const moved = stage === 'migrated' || (stage === 'canary' && placeOf(clientKey(request, this.#config.sticky).value) < percent)
-    return decision(request, moved ? 'fastify' : 'legacy', rule, stage, moved && rule.fallback)
+    const position = this.#positionOf(rule)
+    const share = shareOf(position, position.writePercent === undefined ? 'reads' : laneOf(rule, request))
+    const moved = share === 100 || (share > 0 && placeOf(clientKey(request, this.#config.sticky).value) < share)
+    return decision(request, moved ? 'fastify' : 'legacy', rule, position.stage ?? 'legacy', moved && rule.fallback)
   }
 }
 

@@ -1,0 +1,68 @@
+import type { Reply } from '../../proxy/ask.js'
+import type { Arrival, Outcome, Witness } from '../../proxy/outcome.js'
+import { type Head, pairsOf } from '../../proxy/transports/transport.js'
+
+export interface Captured { arrival: Arrival, body: Buffer | undefined, reply: Reply }
+
+/** `none` is for what is not to be copied at all: a stream, or a request that did not complete. */
+export type CaptureEnd = Captured | 'too-large' | 'none'
+
+const STREAM_TYPE = /^(text\/event-stream|multipart\/x-mixed-replace|application\/(x-ndjson|stream\+json|json-seq|jsonl))/i
+
+export function isStream ({ headers }: Head): boolean {
+  return pairsOf(headers).some(([name, value]) => name.toLowerCase() === 'content-type' && STREAM_TYPE.test(value))
+}
+
+/** Keeps the bytes of one live exchange as they pass, up to a limit. It ends exactly once. */
+export class Capture implements Witness {
+  readonly started = performance.now()
+  readonly #arrival: Arrival
+  readonly #maxBytes: number
+  #onEnd: ((end: CaptureEnd, capture: Capture) => void) | undefined
+  #sent: Buffer[] = []
+  #received: Buffer[] = []
+  #receivedBytes = 0
+  #head: Head | undefined
+
+  constructor (arrival: Arrival, maxBytes: number, onEnd: (end: CaptureEnd, capture: Capture) => void) {
+    this.#arrival = arrival
+    this.#maxBytes = maxBytes
+    this.#onEnd = onEnd
+  }
+
+  onSending (): void {
+    const { outgoing, req } = this.#arrival
+    let bytes = 0
+    if (outgoing.body !== req) return
+    req.on('data', (chunk: Buffer) => {
+      if ((bytes += chunk.length) > this.#maxBytes) this.end('too-large')
+      else if (this.#onEnd !== undefined) this.#sent.push(chunk)
+    })
+  }
+
+  onHead (head: Head): void {
+    this.#head = head
+    if (isStream(head)) this.end('none')
+  }
+
+  onData (chunk: Buffer): void {
+    if ((this.#receivedBytes += chunk.length) > this.#maxBytes) this.end('too-large')
+    else if (this.#onEnd !== undefined) this.#received.push(chunk)
+  }
+
+  onOutcome ({ failure, whole }: Outcome): void {
+    const { outgoing, req } = this.#arrival
+    const streamed = outgoing.body === req
+    if (failure !== undefined || !whole || this.#head === undefined || (streamed && !req.readableEnded)) return this.end('none')
+    const body = streamed ? Buffer.concat(this.#sent) : outgoing.body as Buffer | null ?? undefined
+    this.end({ arrival: this.#arrival, body, reply: { head: this.#head, body: Buffer.concat(this.#received) } })
+  }
+
+  end (end: CaptureEnd): void {
+    const onEnd = this.#onEnd
+    this.#onEnd = undefined
+    this.#sent = []
+    this.#received = []
+    onEnd?.(end, this)
+  }
+}
