@@ -1,4 +1,5 @@
 import { type Logger, pino } from 'pino'
+import { readEnvironment } from './config/environment.js'
 import { parseConfig } from './config/parse.js'
 import type { ConfigInput } from './config/schema.js'
 import { buildGateway, type Gateway } from './gateway.js'
@@ -12,6 +13,8 @@ export interface GatewayOptions {
   logger?: Logger
   /** What paths in the config are relative to. Default: the working directory. */
   baseDir?: string
+  /** The admin API's key, required when the config has `admin`. Default: CROSSFADE_ADMIN_KEY. */
+  adminKey?: string
 }
 
 export interface CrossfadeGateway extends Omit<Gateway, 'apply'> {
@@ -23,9 +26,15 @@ export interface CrossfadeGateway extends Omit<Gateway, 'apply'> {
  * Builds a gateway from an object with the keys of `crossfade.yaml`. It takes traffic once `listen` is called.
  * Without `state`, stages and evidence are kept in memory only.
  */
-export async function createGateway (input: ConfigInput, { logger, baseDir }: GatewayOptions = {}): Promise<CrossfadeGateway> {
+export async function createGateway (input: ConfigInput, { logger, baseDir, adminKey }: GatewayOptions = {}): Promise<CrossfadeGateway> {
   const config = parseConfig(input, { baseDir })
   const store = input.state === undefined ? memoryStore() : undefined
-  const { apply, ...gateway } = await buildGateway(config, { logger: logger ?? pino({ level: config.logLevel }), store })
-  return { ...gateway, reload: async (next) => await apply(parseConfig(next, { baseDir })) }
+  const key = adminKey ?? (config.admin && readEnvironment().CROSSFADE_ADMIN_KEY)
+  const gateway = await buildGateway(config, { logger: logger ?? pino({ level: config.logLevel }), store, adminKey: key })
+  return {
+    get adminUrl () { return gateway.adminUrl },
+    listen: gateway.listen,
+    reload: async (next) => await gateway.apply(parseConfig(next, { baseDir })),
+    close: gateway.close
+  }
 }

@@ -7,11 +7,11 @@ import { createLogger } from './logger.js'
 
 /** Runs a gateway as this process: it follows the file and SIGHUP, and resolves once a signal has drained it. */
 export async function serve (file: string): Promise<void> {
-  const { CROSSFADE_LOG_LEVEL: fixedLevel } = readEnvironment()
+  const { CROSSFADE_LOG_LEVEL: fixedLevel, CROSSFADE_ADMIN_KEY: adminKey } = readEnvironment()
   const loaded = await fingerprintOf(file)
   const config = await loadConfig(file)
   const { logger, flush } = createLogger(fixedLevel ?? config.logLevel)
-  const gateway = await buildGateway(config, { logger })
+  const gateway = await buildGateway(config, { logger, adminKey })
 
   let reloading = Promise.resolve()
   const reload = (): void => {

@@ -10,6 +10,14 @@ export const COMMANDS: Record<string, Entry> = {
   check: { summary: 'Validate the config, and its rules against the apps\' routes', load: () => import('./check.js') },
   explain: { summary: 'Show which rule and upstream a request gets, and why', load: () => import('./explain.js') },
   parity: { summary: 'Compare the two apps, and name the cause and fix of each difference', load: () => import('./parity.js') },
+  status: { summary: 'Show each rule\'s stage in a running gateway, and what it is waiting for', load: () => import('./status.js') },
+  set: { summary: 'Move a rule to a stage', load: () => import('./set.js') },
+  rollback: { summary: 'Send one rule, or all, back to Express', load: () => import('./rollback.js') },
+  approve: { summary: 'Let autopilot take the step that awaits approval', load: () => import('./approve.js') },
+  pause: { summary: 'Stop autopilot from moving a rule', load: () => import('./pause.js') },
+  resume: { summary: 'Let autopilot move a paused rule again', load: () => import('./resume.js') },
+  history: { summary: 'Show who or what changed the rules, and why', load: () => import('./history.js') },
   scaffold: { summary: 'Write typed Fastify routes from an API document or an Express app', load: () => import('./scaffold.js') },
+  'export cases': { summary: 'Write the requests that differed in shadow as a parity case file', load: () => import('./export-cases.js') },
   'export openapi': { summary: 'Merge the apps\' API documents by who serves each route', load: () => import('./export-openapi.js') }
 }

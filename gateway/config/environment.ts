@@ -4,6 +4,7 @@ import { explainIssue, listProblems, problemsOf } from '../files/problems.js'
 import { logLevel } from './schema.js'
 
 const environmentSchema = z.object({
+  CROSSFADE_ADMIN_KEY: z.string().optional(),
   CROSSFADE_CONFIG: z.string().optional(),
   CROSSFADE_LOG_LEVEL: logLevel.optional()
 })

@@ -48,6 +48,9 @@ export class Router {
     if (forced !== undefined && forced in this.#config.upstreams) return decision(request, forced, rule, 'forced')
     if (rule === undefined) return decision(request, 'legacy', undefined, 'none')
 
+    // A stage set at run time can outlive the upstream that it needs.
+    if (this.#config.upstreams.fastify === undefined) return decision(request, 'legacy', rule, 'legacy')
+
     const position = this.#positionOf(rule)
     const share = shareOf(position, position.writePercent === undefined ? 'reads' : laneOf(rule, request))
     const moved = share === 100 || (share > 0 && placeOf(clientKey(request, this.#config.sticky).value) < share)
