@@ -51,7 +51,7 @@ export async function forkForApp<Ready> (script: URL, file: string, timeout = BO
 }
 
 /** A failed boot often prints its database URL. */
-function withoutSecrets (text: string): string {
+export function withoutSecrets (text: string): string {
   const secrets = Object.entries(process.env).filter(([name, value = '']) => /secret|passw|token|key/i.test(name) && value.length >= 8)
   return secrets.reduce((rest, [, value]) => rest.replaceAll(value!, '***'), text).replace(/(\/\/[^/\s:@]*:)[^\s@]+@/g, '$1***@')
 }

@@ -38,11 +38,19 @@ export async function loadApp (file: string, { keepIntercepting = false, importe
     const exports = await import(pathToFileURL(file).href)
     await imported()
     const exported = await appFrom({ ...exports })
-    if (exported === undefined) return fromServer(await listening.first)
+    if (exported === undefined) return withExportedClose(fromServer(await listening.first), exports)
     // A server that wraps the exported app may carry more, as Socket.IO's does.
     const [server] = listening.servers
-    return exported.server === undefined && server !== undefined ? fromServer(server) : exported
+    return withExportedClose(exported.server === undefined && server !== undefined ? fromServer(server) : exported, exports)
   } finally {
     if (!keepIntercepting) listening.restore()
   }
+}
+
+/** Express has no shutdown hook, so a module may export a `close` function. */
+function withExportedClose (app: App, { close, default: main }: Record<string, unknown>): App {
+  // CommonJS exports arrive under `default`, where a server's own `close` must not be taken for one.
+  const own = close ?? (Object.hasOwn(main ?? {}, 'close') ? (main as { close: unknown }).close : undefined)
+  if (typeof own !== 'function' || app.fastify !== undefined) return app
+  return { ...app, close: async () => await app.close().then(() => own()) }
 }

@@ -22,6 +22,10 @@ export function inconsistencies (config: Config): Problem[] {
 function * settingProblems ({ upstreams, state }: Config): Generator<Problem> {
   for (const [name, upstream] of Object.entries(upstreams)) {
     if (!UPSTREAM_NAME.test(name)) yield { path: ['upstreams', name], message: 'must start with a letter and hold only letters, digits, `_` and `-`.' }
+    if ((upstream.module === undefined) === (upstream.urls.length === 0)) yield { path: ['upstreams', name], message: 'needs either `url` or `module`. Give it one of them.' }
+    if (upstream.module !== undefined && (upstream.http2 || !upstream.preserveHost)) {
+      yield { path: ['upstreams', name], message: 'runs in this process, where `http2` and `preserveHost` mean nothing. Remove them.' }
+    }
     if (upstream.ca !== undefined && !upstream.urls.some((url) => url.startsWith('https:'))) {
       yield { path: ['upstreams', name, 'ca'], message: 'has no effect on an http:// URL. Use https://, or remove it.' }
     }

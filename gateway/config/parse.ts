@@ -21,7 +21,10 @@ export function parseConfig (input: unknown, { baseDir = '.', locate }: ParseOpt
   const problems = config === undefined ? problemsOf(error.issues) : inconsistencies(config)
   if (config === undefined || problems.length > 0) throw configError(problems, locate)
 
-  for (const upstream of Object.values(config.upstreams)) upstream.ca &&= resolve(baseDir, upstream.ca)
+  for (const upstream of Object.values(config.upstreams)) {
+    upstream.ca &&= resolve(baseDir, upstream.ca)
+    upstream.module &&= resolve(baseDir, upstream.module)
+  }
   for (const side of ['legacy', 'fastify'] as const) config.apps[side] &&= resolve(baseDir, config.apps[side])
   if (config.state.redis === undefined) config.state.dir = resolve(baseDir, config.state.dir ?? '.crossfade')
   return config

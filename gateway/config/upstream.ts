@@ -27,16 +27,17 @@ const settings = {
 }
 
 const detailed = z.strictObject({
-  url: z.union([origin, origins], 'must be a URL or a list of URLs.').describe('Where the app listens. Dead addresses in a list are passed over.'),
+  url: z.union([origin, origins], 'must be a URL or a list of URLs.').optional().describe('Where the app listens. Dead addresses in a list are passed over.'),
+  module: z.string().min(1).optional().describe('In place of `url`: the app\'s entry file, to run inside the gateway with no hop.'),
   ...settings
 })
 
 const defaults = z.object(settings).parse({})
 
-export const upstreamSchema = z.union([origin, origins, detailed], 'must be a URL such as http://127.0.0.1:3000, a list of URLs, or a map with `url`.')
+export const upstreamSchema = z.union([origin, origins, detailed], 'must be a URL such as http://127.0.0.1:3000, a list of URLs, or a map with `url` or `module`.')
   .transform((given) => {
-    const { url, ...rest } = typeof given === 'string' || Array.isArray(given) ? { url: given, ...defaults } : given
-    return { urls: [url].flat(), ...rest }
+    const { url, ...rest } = typeof given === 'string' || Array.isArray(given) ? { url: given, module: undefined, ...defaults } : given
+    return { urls: [url ?? []].flat(), ...rest }
   })
 
 export type Upstream = z.output<typeof upstreamSchema>

@@ -1,9 +1,10 @@
 import { once } from 'node:events'
 import http from 'node:http'
 import https from 'node:https'
-import { type Duplex, duplexPair, type Readable } from 'node:stream'
+import type { Readable } from 'node:stream'
 import type { FastifyInstance, InjectOptions } from 'fastify'
 import type { App } from '../apps/app.js'
+import { connectInMemory } from '../apps/memory.js'
 import { MAX_BODY_BYTES, mediaType, type RawAnswer } from '../compare/answer.js'
 import type { Request } from './case.js'
 
@@ -83,23 +84,12 @@ export function appClient (app: App, owned: boolean): Client {
   const canInject = app.fastify !== undefined && !/@fastify\/express/.test(app.fastify.printPlugins())
   const server = http.createServer({ maxHeaderSize: 2 ** 16 }, app.handler)
   const open = (options: http.RequestOptions): http.ClientRequest =>
-    http.request({ ...options, host: MODULE_HOST, defaultPort: 80, createConnection: () => connectTo(server) })
+    http.request({ ...options, host: MODULE_HOST, defaultPort: 80, createConnection: () => connectInMemory(server) })
   return {
     ...AS_MODULE,
     send: async (request, timeout) => canInject ? await inject(app.fastify!, request, timeout) : await exchange(open, request, timeout),
     close: async () => owned ? await app.close() : undefined
   }
-}
-
-/** Injecting into Express would rewire prototypes that every Express app in the process shares. */
-function connectTo (server: http.Server): Duplex {
-  const [ours, theirs] = duplexPair()
-  const self = function (this: Duplex): Duplex { return this }
-  const likeTcp = { remoteAddress: '127.0.0.1', remoteFamily: 'IPv4', localAddress: '127.0.0.1', setTimeout: self, setNoDelay: self, setKeepAlive: self }
-  ours.on('close', () => theirs.destroy())
-  theirs.on('close', () => ours.push(null))
-  server.emit('connection', Object.assign(theirs, likeTcp))
-  return ours
 }
 
 async function inject (fastify: FastifyInstance, { method, url, headers, body }: Request, timeout: number): Promise<RawAnswer> {

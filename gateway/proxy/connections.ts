@@ -10,6 +10,15 @@ const LINGER_MS = 500
 const OPEN_ENDED_MS = 5000
 const SWEEP_MS = 50
 
+/** Calls back when a response is finished or its client is gone. It may call twice. */
+export function onClientGone (res: ServerResponse, listener: () => void): void {
+  res.on('close', listener)
+  if (res.socket !== null) return
+  // A pipelined response hears nothing of its connection until its turn comes.
+  const socket = res.req.socket.setMaxListeners(0).on('close', listener)
+  res.once('socket', () => socket.off('close', listener))
+}
+
 /** The client connections of one server, from accept to drain. */
 export class Connections {
   #draining = false

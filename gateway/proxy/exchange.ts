@@ -5,25 +5,19 @@ import type { RequestFacts } from '../routing/request.js'
 import type { Decision } from '../routing/router.js'
 import { addedHeaders } from './added-headers.js'
 import { isPlain, isRepeatable, whenBodyIsKnown } from './body.js'
+import { onClientGone } from './connections.js'
 import { type Failure, remedyFor, sendFailure } from './failures.js'
 import { requestHeaders } from './headers.js'
-import { type Arrival, CLIENT_LEFT, type Outcome, type Witness } from './outcome.js'
+import { CLIENT_LEFT, type Listener, type Witness } from './outcome.js'
 import { Relay, serialiseHead } from './relay.js'
-import type { Site } from './site.js'
+import { type Routed, type Site, timeoutFor } from './site.js'
 import type { Call, Head, HeaderList, Outgoing, Receiver } from './transports/transport.js'
 import { join, passRefusal } from './tunnel.js'
 import type { Member, Upstream } from './upstream.js'
 
-export interface Listener {
-  witness: (arrival: Arrival) => Witness | undefined
-  onOutcome: (outcome: Outcome, witness: Witness | undefined) => void
-  beforeHead: (res: ServerResponse) => void
-  /** The connection now carries something with no end in sight. */
-  onOpenEnded: (req: IncomingMessage, res: ServerResponse, kind: 'events' | 'tunnel') => void
-}
-
 /** One client request, from the decision to the last byte, through as many attempts as `remedyFor` allows. */
 export class Exchange implements Receiver {
+  readonly #routed: Routed
   readonly #site: Site
   readonly #listener: Listener
   readonly #req: IncomingMessage
@@ -48,16 +42,17 @@ export class Exchange implements Receiver {
   #headAt: number | undefined
   #done = false
 
-  constructor (site: Site, listener: Listener, req: IncomingMessage, res: ServerResponse, handshake: boolean) {
-    const forwarded = site.forwardedOf(req)
-    const method = req.method!
+  constructor (routed: Routed, listener: Listener, req: IncomingMessage, res: ServerResponse, handshake: boolean) {
+    const { site, forwarded, request, decision } = routed
+    const { method } = request
+    this.#routed = routed
     this.#site = site
     this.#listener = listener
     this.#req = req
     this.#res = res
     this.#relay = new Relay(req, res)
-    this.#facts = { method, target: req.url!, headers: req.headers, host: forwarded.host, address: forwarded.client }
-    this.#decision = site.router.decide(this.#facts)
+    this.#facts = request
+    this.#decision = decision
     this.#upstream = site.upstream(this.#decision.upstream)
     const headers = requestHeaders(req, forwarded, this.#decision.strippedPrefix, handshake)
     this.#outgoing = { method, target: this.#decision.target, host: '', headers, body: null, handshake }
@@ -66,13 +61,7 @@ export class Exchange implements Receiver {
   start (): void {
     const res = this.#res
     // A whole answer can be out before the upstream reports its end, and the app may still be reading the upload.
-    const leave = (): void => res.writableFinished ? this.#finish(undefined) : this.#abort(undefined)
-    res.on('close', leave)
-    // A pipelined response hears nothing of its connection until its turn comes.
-    if (res.socket === null) {
-      const socket = this.#req.socket.setMaxListeners(0).on('close', leave)
-      res.once('socket', () => socket.off('close', leave))
-    }
+    onClientGone(res, () => res.writableFinished ? this.#finish(undefined) : this.#abort(undefined))
     whenBodyIsKnown(this.#req, (body) => {
       if (this.#done) return
       this.#outgoing.body = body
@@ -86,11 +75,9 @@ export class Exchange implements Receiver {
     if (this.#done) return false
     this.#call = call
     this.#risk = reused ? 'stale' : 'broken'
-    // An event stream may hold even its headers back until there is something to say.
-    if (this.#req.headers.accept?.includes('text/event-stream') !== true) this.#watch('response')
+    this.#watch('response')
     this.#awaitingContinue = this.#req.headers.expect !== undefined
-    if (this.#outgoing.body === this.#req) this.#req.on('data', () => this.#onUploadData())
-    this.#witness?.onSending?.()
+    if (this.#outgoing.body === this.#req) this.#req.on('data', (chunk: Buffer) => this.#onUploadData(chunk))
     return true
   }
 
@@ -198,7 +185,8 @@ export class Exchange implements Receiver {
     this.#tryNextAddress(error)
   }
 
-  #onUploadData (): void {
+  #onUploadData (chunk: Buffer): void {
+    this.#witness?.onUpload?.(chunk)
     this.#awaitingContinue = false
     this.#timer?.refresh()
   }
@@ -209,7 +197,7 @@ export class Exchange implements Receiver {
   }
 
   #watch (kind: 'response' | 'idle'): void {
-    const ms = this.#decision.rule?.timeouts?.[kind] ?? this.#upstream.config.timeouts?.[kind] ?? this.#site.config.timeouts[kind]
+    const ms = timeoutFor(kind, this.#routed, this.#upstream)
     if (ms > 0) this.#timer = setTimeout(() => this.#onSilence(kind, ms), ms)
   }
 

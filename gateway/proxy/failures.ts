@@ -36,6 +36,8 @@ const ANSWERS: Record<Failure, [status: number, detail: string]> = {
   timeout: [504, 'The application did not answer in time. It may have received the request.']
 }
 
+export const answerFor = (failure: Failure): [status: number, detail: string] => ANSWERS[failure]
+
 export function sendFailure (res: ServerResponse, failure: Failure): void {
   const [status, detail] = ANSWERS[failure]
   const body = problem(status, detail)

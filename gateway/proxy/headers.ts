@@ -96,6 +96,9 @@ export function lengthLast (list: HeaderList): HeaderList {
 
 /** A start line and header lines as they go on the wire. */
 export function serialise (startLine: string, headers: HeaderList): Buffer {
-  const lines = pairsOf(headers).map(([name, value]) => `${name}: ${value}\r\n`)
-  return Buffer.from(`${startLine}\r\n${lines.join('')}\r\n`, 'latin1')
+  return Buffer.from(`${startLine}\r\n${headerLines(headers)}\r\n`, 'latin1')
+}
+
+export function headerLines (headers: HeaderList): string {
+  return pairsOf(headers).map(([name, value]) => `${name}: ${value}\r\n`).join('')
 }

@@ -1,4 +1,4 @@
-import type { IncomingMessage } from 'node:http'
+import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { RequestFacts } from '../routing/request.js'
 import type { Decision } from '../routing/router.js'
 import type { Failure } from './failures.js'
@@ -37,9 +37,18 @@ export interface Arrival {
 
 /** Follows one request without taking part in it. No method may throw or take long. */
 export interface Witness {
-  /** The body begins to flow, so a listener for its data no longer takes any from the app. */
-  onSending?: () => void
+  /** A piece of a request body that streams. */
+  onUpload?: (chunk: Buffer) => void
   onHead?: (head: Head) => void
   onData?: (chunk: Buffer) => void
   onOutcome?: (outcome: Outcome) => void
+}
+
+/** What a request under way tells the server. */
+export interface Listener {
+  witness: (arrival: Arrival) => Witness | undefined
+  onOutcome: (outcome: Outcome, witness: Witness | undefined) => void
+  beforeHead: (res: ServerResponse) => void
+  /** The connection now carries something with no end in sight. */
+  onOpenEnded: (req: IncomingMessage, res: ServerResponse, kind: 'events' | 'tunnel') => void
 }

@@ -1,13 +1,20 @@
+import type { IncomingMessage } from 'node:http'
 import type { Logger } from 'pino'
+import type { HostedApps } from '../apps/hosted.js'
 import type { Config, Rule } from '../config/schema.js'
 import type { Position } from '../routing/position.js'
 import { Connections } from './connections.js'
-import { Exchange, type Listener } from './exchange.js'
+import { Exchange } from './exchange.js'
 import { isHandshake } from './handshakes.js'
+import { LocalCall } from './in-process/call.js'
 import { listenOn } from './listen.js'
-import type { Arrival, Outcome, Witness } from './outcome.js'
+import type { Arrival, Listener, Outcome, Witness } from './outcome.js'
 import { buildServer } from './server.js'
-import { Site } from './site.js'
+import { type Routed, Site } from './site.js'
+
+const ROUTED = Symbol('routed')
+
+type WithRoute = IncomingMessage & { [ROUTED]: Routed }
 
 export interface ProxyOptions {
   log: Logger
@@ -24,7 +31,14 @@ export interface Proxy {
 }
 
 export async function buildProxy (config: Config, { log, positionOf, witness, onOutcome }: ProxyOptions): Promise<Proxy> {
-  let site = new Site(config, log, positionOf)
+  let hosted: HostedApps | undefined
+  const siteFor = async (next: Config, previous?: Site): Promise<Site> => {
+    for (const { module } of Object.values(next.upstreams)) {
+      if (module !== undefined) await (hosted ??= new (await import('../apps/hosted.js')).HostedApps()).load(module)
+    }
+    return new Site(next, { log, positionOf, appOf: (module) => hosted!.get(module) }, previous)
+  }
+  let site = await siteFor(config)
 
   const listener: Listener = {
     witness,
@@ -38,9 +52,19 @@ export async function buildProxy (config: Config, { log, positionOf, witness, on
     beforeHead: (res) => connections.closeAfterIfDraining(res),
     onOpenEnded: (req, res, kind) => connections.markOpenEnded(req.socket, res, kind)
   }
-  const app = await buildServer(config.limits, (req, res) => {
-    connections.noteRequest(res)
-    new Exchange(site, listener, req, res, isHandshake(req)).start()
+  const app = await buildServer(config.limits, {
+    intercept (req, res) {
+      connections.noteRequest(res)
+      const routed = site.route(req)
+      const local = site.upstream(routed.decision.upstream).app
+      if (local === undefined || req.headers.expect !== undefined || isHandshake(req)) {
+        (req as WithRoute)[ROUTED] = routed
+        return false
+      }
+      new LocalCall(routed, listener, req, res).start(local)
+      return true
+    },
+    forward: (req, res) => new Exchange((req as WithRoute)[ROUTED], listener, req, res, isHandshake(req)).start()
   })
   const connections = new Connections(app.server)
 
@@ -48,13 +72,14 @@ export async function buildProxy (config: Config, { log, positionOf, witness, on
     listen: async () => await listenOn(app, config.listen, 'listen'),
     async apply (next) {
       const previous = site
-      site = new Site(next, log, positionOf, previous)
+      site = await siteFor(next, previous)
       previous.close(site)
     },
     async close () {
       await connections.drain(site.config.timeouts.drain)
       await app.close()
       site.close()
+      for (const err of await hosted?.close() ?? []) log.error({ err }, 'an app failed to shut down')
     }
   }
 }

@@ -25,7 +25,10 @@ export function refuse (error: Error, socket: Socket, limits: Config['limits']):
     socket.destroy()
     return
   }
-  const [status, detail] = refusalFor(error, limits)
+  answerAndClose(socket, ...refusalFor(error, limits))
+}
+
+export function answerAndClose (socket: Socket, status: number, detail: string): void {
   const body = problem(status, detail)
   socket.write(serialise(`HTTP/1.1 ${status} ${STATUS_CODES[status]}`, [...problemHeaders(body), 'Connection', 'close']))
   // Closing at once, with the client's bytes unread, would reset the connection and lose the answer.

@@ -5,10 +5,14 @@ import type { Config } from '../config/schema.js'
 import { routeHandshakes } from './handshakes.js'
 import { refuse } from './refusals.js'
 
-type Forward = (req: IncomingMessage, res: ServerResponse) => void
+export interface Handlers {
+  /** Sees each request first. If it returns true it has taken the request, and Fastify is not run a second time for an app in this process. */
+  intercept: (req: IncomingMessage, res: ServerResponse) => boolean
+  forward: (req: IncomingMessage, res: ServerResponse) => void
+}
 
 /** The traffic listener: a Fastify app with one route, which hands every request to `forward` unread. */
-export async function buildServer (limits: Config['limits'], forward: Forward): Promise<FastifyInstance> {
+export async function buildServer (limits: Config['limits'], { intercept, forward }: Handlers): Promise<FastifyInstance> {
   const app = Fastify({
     http: {
       maxHeaderSize: limits.headerSize,
@@ -41,6 +45,7 @@ export async function buildServer (limits: Config['limits'], forward: Forward): 
   })
 
   const { server } = app
+  server.removeAllListeners('request').on('request', (req, res) => intercept(req, res) || app.routing(req, res))
   server.maxConnections = limits.connections
   // The app decides whether it wants the body, so Node must not answer an Expect header for it.
   for (const event of ['checkContinue', 'checkExpectation']) server.on(event, (req, res) => server.emit('request', req, res))

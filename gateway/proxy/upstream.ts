@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs'
 import type { Logger } from 'pino'
+import type { App } from '../apps/app.js'
 import type { Config, Upstream as UpstreamConfig } from '../config/schema.js'
 import { codeOf, CrossfadeError, messageOf } from '../errors.js'
-import { type DialOptions, dialer } from './transports/dial.js'
+import { memoryDialer } from './in-process/dial.js'
+import { type Dial, dialer } from './transports/dial.js'
 import { Http2Transport } from './transports/http2.js'
 import { PooledTransport } from './transports/pooled.js'
 import { StreamedTransport } from './transports/streamed.js'
@@ -22,9 +24,8 @@ export class Member {
   readonly #streamed: Transport
   readonly #http2: Transport | undefined
 
-  constructor (url: string, http2: boolean, options: DialOptions) {
-    this.url = new URL(url)
-    const dial = dialer(this.url, options)
+  constructor (url: URL, http2: boolean, dial: Dial) {
+    this.url = url
     this.#pooled = new PooledTransport(this.url.origin, dial)
     this.#streamed = new StreamedTransport(dial)
     this.#http2 = http2 ? new Http2Transport(this.url, dial) : undefined
@@ -45,18 +46,23 @@ export class Member {
 export class Upstream {
   readonly name: string
   readonly config: UpstreamConfig
+  /** Set when the app runs in this process. */
+  readonly app: App | undefined
   readonly #members: Member[]
   readonly #connectTimeout: number
   readonly #log: Logger
   #turn = 0
 
-  constructor (name: string, config: UpstreamConfig, defaults: Config['timeouts'], log: Logger) {
+  constructor (name: string, config: UpstreamConfig, defaults: Config['timeouts'], log: Logger, app?: App) {
+    this.app = app
     this.name = name
     this.config = config
     this.#log = log
     this.#connectTimeout = config.timeouts?.connect ?? defaults.connect
     const options = { timeout: this.#connectTimeout, ca: readAuthority(name, config.ca), servername: config.servername }
-    this.#members = config.urls.map((url) => new Member(url, config.http2, options))
+    this.#members = app === undefined
+      ? config.urls.map((text) => new URL(text)).map((url) => new Member(url, config.http2, dialer(url, options)))
+      : [new Member(new URL('http://in-process'), false, memoryDialer(app))]
   }
 
   /**

@@ -3,7 +3,7 @@ import http2 from 'node:http2'
 import https from 'node:https'
 import t from 'tap'
 import { certificateFor } from '../support/certificates.js'
-import { startGateway } from '../support/gateway.js'
+import { moduleOf, startGateway } from '../support/gateway.js'
 import { listen } from '../support/servers.js'
 import { withEvents } from './contract/compare.js'
 import { framing } from './contract/framing.js'
@@ -18,7 +18,12 @@ const frontOf = (scheme, createServer, settings) => async (t, handler, events) =
   return (await startGateway(t, { upstreams: { legacy: { url, ...settings } } })).url
 }
 
+const inProcess = async (t, handler, events) =>
+  (await startGateway(t, { upstreams: { legacy: moduleOf(t, withEvents(http.createServer(handler), events)) } })).url
+inProcess.inProcess = true
+
 const UPSTREAMS = {
+  'in the gateway\'s process': [inProcess, framing, handshakes],
   http: [frontOf('http', http.createServer), framing, handshakes],
   https: [frontOf('https', (handler) => https.createServer(tls, handler), { ca }), framing, handshakes],
   'HTTP/2 in the clear': [frontOf('http', http2.createServer, { http2: true })],

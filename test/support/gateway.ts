@@ -1,5 +1,13 @@
+import { join } from 'node:path'
 import { pino } from 'pino'
 import { createGateway } from '../../gateway/index.js'
+import { folderWith } from './files.js'
+
+/** An upstream that runs this app, server or handler inside the gateway. */
+export function moduleOf (t, app) {
+  const index = (globalThis.testApps ??= []).push(app) - 1
+  return { module: join(folderWith(t, { 'app.mjs': `export default globalThis.testApps[${index}]` }), 'app.mjs') }
+}
 
 /** Runs a gateway on a free loopback port until the test ends. `logs` holds its log lines, parsed. */
 export async function startGateway (t, config) {

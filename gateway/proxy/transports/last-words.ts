@@ -9,7 +9,7 @@ type Done = (error?: Error | null) => void
  */
 export function hearLastWords (socket: Socket): Socket {
   const write = socket._write.bind(socket)
-  const writev = socket._writev!.bind(socket)
+  const writev = socket._writev?.bind(socket)
   const push = socket.push.bind(socket)
   let reset: Error | undefined
 
@@ -19,7 +19,7 @@ export function hearLastWords (socket: Socket): Socket {
     done(code === 'ECONNRESET' || code === 'EPIPE' ? null : error)
   }
   socket._write = (chunk, encoding, done) => write(chunk, encoding, forgiving(done))
-  socket._writev = (chunks, done) => writev(chunks, forgiving(done))
+  if (writev !== undefined) socket._writev = (chunks, done) => writev(chunks, forgiving(done))
   socket.push = (chunk: Buffer | null): boolean => {
     // The kernel reports a reset only once. After that it looks like a clean end, and a cut body like a whole one.
     if (chunk !== null || reset === undefined) return push(chunk)

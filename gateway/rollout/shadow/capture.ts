@@ -21,6 +21,7 @@ export class Capture implements Witness {
   #onEnd: ((end: CaptureEnd, capture: Capture) => void) | undefined
   #sent: Buffer[] = []
   #received: Buffer[] = []
+  #sentBytes = 0
   #receivedBytes = 0
   #head: Head | undefined
 
@@ -30,14 +31,9 @@ export class Capture implements Witness {
     this.#onEnd = onEnd
   }
 
-  onSending (): void {
-    const { outgoing, req } = this.#arrival
-    let bytes = 0
-    if (outgoing.body !== req) return
-    req.on('data', (chunk: Buffer) => {
-      if ((bytes += chunk.length) > this.#maxBytes) this.end('too-large')
-      else if (this.#onEnd !== undefined) this.#sent.push(chunk)
-    })
+  onUpload (chunk: Buffer): void {
+    if ((this.#sentBytes += chunk.length) > this.#maxBytes) this.end('too-large')
+    else if (this.#onEnd !== undefined) this.#sent.push(chunk)
   }
 
   onHead (head: Head): void {
@@ -53,7 +49,9 @@ export class Capture implements Witness {
   onOutcome ({ failure, whole }: Outcome): void {
     const { outgoing, req } = this.#arrival
     const streamed = outgoing.body === req
-    if (failure !== undefined || !whole || this.#head === undefined || (streamed && !req.readableEnded)) return this.end('none')
+    // Node throws away a body that the app never read.
+    const hasWholeBody = req.readableEnded && this.#sentBytes === Number(req.headers['content-length'] ?? (this.#sentBytes || NaN))
+    if (failure !== undefined || !whole || this.#head === undefined || (streamed && !hasWholeBody)) return this.end('none')
     const body = streamed ? Buffer.concat(this.#sent) : outgoing.body as Buffer | null ?? undefined
     this.end({ arrival: this.#arrival, body, reply: { head: this.#head, body: Buffer.concat(this.#received) } })
   }

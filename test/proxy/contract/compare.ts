@@ -4,7 +4,8 @@ import { listen } from '../../support/servers.js'
 
 /*
  * Each part of the contract takes `front(t, handler, events)`, which puts a gateway before an app and returns its URL.
- * `events` holds the app's further server listeners, such as `upgrade`.
+ * `events` holds the app's further server listeners, such as `upgrade`. `front.inProcess` is set where the app writes to the
+ * client's own socket, so that what it says of the connection is meant for the client.
  */
 
 export function withEvents (server, events = {}) {

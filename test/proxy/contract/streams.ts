@@ -87,6 +87,7 @@ export function streams (t, front) {
       response.destroy(new Error('crash'))
       await t.rejects(readAll(res), { code: 'ECONNRESET' }, path)
     }
+    if (front.inProcess) return
     const old = connect(url)
     old.socket.write(head('GET / HTTP/1.0', 'Host: a'))
     await old.until('half')
