@@ -27,12 +27,15 @@ const waitFor = (what: string): Plan => ({ action: 'wait', for: what, person: fa
 const askFor = (what: string): Plan => ({ action: 'wait', for: what, person: true })
 const approval = (why: string): Plan => ({ action: 'wait', for: `approval (crossfade approve): ${why}`, person: true, approvable: true })
 
+/** A GraphQL query and a mutation look alike until the body is read, so they can only move together, as writes. */
+const climbingLanes = (rule: Rule): Lane[] => rule.graphql ? ['writes'] : lanesOf(rule)
+
 /** What autopilot should do with a rule now. Reads climb the steps first, and then writes climb them on their own evidence. */
 export function planFor (standing: Standing): Plan {
   const { rule, state, settings } = standing
   if (state.hold === 'rolled-back') return askFor('a person to move it, since it was rolled back')
   if (state.stage === 'legacy') return askFor('a person to set it to shadow')
-  const lane = lanesOf(rule).find((candidate) => shareOf(state, candidate) < 100)
+  const lane = climbingLanes(rule).find((candidate) => shareOf(state, candidate) < 100)
   if (lane === undefined && state.stage === 'migrated') return { action: 'done' }
   if (state.hold === 'paused') return askFor('a person to resume it')
   if (lane === undefined) return { action: 'move', to: { stage: 'migrated' }, reason: 'all traffic was on Fastify already' }
@@ -49,7 +52,7 @@ export function planFor (standing: Standing): Plan {
 
 function stepTo ({ rule, state }: Standing, lane: Lane, share: number): Position {
   const whole: Position = share === 100 ? { stage: 'migrated' } : { stage: 'canary', percent: share }
-  if (lanesOf(rule).length === 1) return whole
+  if (climbingLanes(rule).length === 1) return whole
   if (lane === 'reads') return { ...whole, writePercent: shareOf(state, 'writes') }
   return { stage: 'migrated', writePercent: share === 100 ? undefined : share }
 }
@@ -59,6 +62,8 @@ function firstProof (standing: Standing, lane: Lane): Plan | string {
   const { rule, state, settings } = standing
   const canCompare = state.stage === 'shadow' && rule.shadow && rule.sample > 0
   if (lane === 'reads' && canCompare) return shadowProof(standing)
+  const ofQueries = rule.graphql && canCompare ? shadowProof(standing) : ''
+  if (typeof ofQueries !== 'string') return ofQueries
   if (lane === 'writes' && settings.writes === 'canary') return 'the config lets writes start their canary uncompared'
   if (state.approved) return `a person approved ${lane} that were never compared`
   return approval(`${lane} were never compared, so they stay on Express. Check them with crossfade parity${lane === 'writes' ? ' --writes' : ''}`)
@@ -77,7 +82,9 @@ function shadowProof ({ evidence: { shadow, causes }, settings, now }: Standing)
   return left > 0 ? waitFor(`${timeSpan(left)} more without a difference`) : `${shadow.clean} clean comparisons in a row`
 }
 
-function canaryProof ({ evidence, settings, now }: Standing, lane: Lane): Plan | string {
+function canaryProof ({ rule, evidence, settings, now }: Standing, climbing: Lane): Plan | string {
+  const hasOnlyGets = rule.graphql && evidence.writes.legacy.requests + evidence.writes.fastify.requests === 0 && evidence.reads.legacy.requests > 0
+  const lane = hasOnlyGets ? 'reads' : climbing
   const { legacy, fastify } = evidence[lane]
   if (fastify.requests < settings.requests) return waitFor(`${settings.requests} ${lane} on Fastify (has ${fastify.requests})`)
   if (legacy.requests < settings.requests) return waitFor(`${settings.requests} ${lane} on Express (has ${legacy.requests})`)

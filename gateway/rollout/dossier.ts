@@ -52,7 +52,7 @@ export class Dossier {
     if (mode === 'learn' && side === 'fastify' && this.state.stage === 'migrated' && this.state.writePercent === undefined) return undefined
     addRequest(this.evidence, observation)
     this.dirty = true
-    const route = this.#names.nameOf(observation.method, observation.path, status !== 404)
+    const route = this.#names.nameUnder(this.rule, observation.method, observation.path, status !== 404)
     return this.#judge.observe({ side, client, status: status === CLIENT_LEFT ? 0 : status, failed, ms }, lane, route, mode, guard)
   }
 

@@ -1,6 +1,6 @@
 import type { Logger } from 'pino'
 import type { Config, Rule } from '../config/schema.js'
-import { messageOf } from '../errors.js'
+import { CrossfadeError, messageOf } from '../errors.js'
 import type { Position } from '../routing/position.js'
 import type { Change } from '../state/schema.js'
 import type { Store } from '../state/store.js'
@@ -9,7 +9,8 @@ import { Dossier } from './dossier.js'
 import { type Evidence, mergeEvidence } from './evidence.js'
 import { describeHarm } from './judge/judge.js'
 import type { Observation, ShadowResult, Sink } from './observation.js'
-import { Stages } from './stages.js'
+import { mapInSlices } from './slices.js'
+import { type Edit, Stages } from './stages.js'
 import { describeChange, Webhook } from './webhook.js'
 
 export interface RolloutOptions {
@@ -21,6 +22,9 @@ export interface RolloutOptions {
 }
 
 const SHARE_EVIDENCE_MS = 2000
+/** Thousands of busy rules make a large file, which is then written less often. */
+const SHARE_MS_PER_RULE = 2
+const MOVES_PER_STEP = 500
 
 /** The rollouts of all rules: it hears of traffic, rolls back on harm at once, and promotes when `step` is called. */
 export class Rollout implements Sink {
@@ -69,7 +73,12 @@ export class Rollout implements Sink {
   async start (): Promise<void> {
     this.#rules = new Map(this.config.routes.map((rule) => [rule.name, rule]))
     await this.stages.start(this.config.routes)
-    this.#resumed = await this.#store.ownEvidence().catch(() => new Map())
+    this.#resumed = await this.#store.ownEvidence().catch(async (error: unknown) => {
+      if (!(error instanceof CrossfadeError)) return new Map()
+      // A newer release wrote it, and running on would write over it.
+      await this.#store.close()
+      throw error
+    })
   }
 
   /** The new rules hold from the moment of the call. The promise is for their being stored. */
@@ -102,7 +111,10 @@ export class Rollout implements Sink {
     if (!observation.counts || observation.part === 'late') return
     const dossier = this.#dossierNamed(observation.rule!)
     const harm = dossier?.observe(observation, this.config.rollout.guard, this.#lately)
-    if (harm !== undefined) this.stages.edit([dossier!.rule], { action: 'rollback', by: 'guard', reason: describeHarm(harm), to: { stage: 'legacy' } })
+    if (harm === undefined) return
+    // In force before `edit` returns. Only the storing is left to run on.
+    this.stages.edit([dossier!.rule], { action: 'rollback', by: 'guard', reason: describeHarm(harm), to: { stage: 'legacy' } })
+      .catch((err: unknown) => this.#log.error({ err }, 'a rollback could not be announced'))
   }
 
   shadowed (result: ShadowResult): void {
@@ -126,21 +138,28 @@ export class Rollout implements Sink {
   async step (): Promise<void> {
     this.#lately = this.now()
     if (this.stages.hasUnsaved || this.stages.problem !== undefined) await this.stages.refresh()
-    const ready = (): Rule[] => this.config.routes.filter((rule) => this.planOf(rule)?.action === 'move')
+    const piloted = this.config.routes.filter(({ autopilot }) => autopilot !== false)
+    const ready = (await mapInSlices(piloted, (rule) => this.#moveOf(rule.name))).flat().slice(0, MOVES_PER_STEP)
+    const isDue = this.#lately - this.#sharedAt >= Math.max(SHARE_EVIDENCE_MS, SHARE_MS_PER_RULE * this.#dossiers.size)
     // A step is decided on the latest that the other gateways know.
-    if (this.#lately - this.#sharedAt >= SHARE_EVIDENCE_MS || ready().length > 0) await this.#shareEvidence()
-    for (const rule of ready()) {
-      const plan = this.planOf(rule)
-      if (plan?.action !== 'move') continue
-      const edit = { action: 'move', by: 'autopilot', reason: plan.reason, to: plan.to, ifRevision: this.stages.stateOf(rule).revision } as const
-      await this.stages.edit([rule], edit).catch(() => {})
-    }
+    if (isDue || ready.length > 0) await this.#shareEvidence()
+    const moves = ready.flatMap(([rule]) => this.#moveOf(rule.name))
+    // The store's failure is logged where it is met, and the next step tries again.
+    if (moves.length > 0) await this.stages.editTogether(moves).catch(() => {})
   }
 
   async close (): Promise<void> {
     if (this.stages.hasUnsaved) await this.stages.refresh()
     await Promise.all([this.#shareEvidence(), this.#webhook.close()])
     await this.#store.close()
+  }
+
+  /** Autopilot's next edit, if there is one. By name, since a reload may come in the middle of a step. */
+  #moveOf (name: string): Array<[Rule, Edit]> {
+    const rule = this.#rules.get(name)
+    const plan = rule && this.planOf(rule)
+    if (rule === undefined || plan?.action !== 'move') return []
+    return [[rule, { action: 'move', by: 'autopilot', reason: plan.reason, to: plan.to, ifRevision: this.stages.stateOf(rule).revision }]]
   }
 
   #dossierNamed (name: string): Dossier | undefined {
@@ -154,7 +173,8 @@ export class Rollout implements Sink {
     const changed = [...this.#dossiers.values()].filter(({ dirty }) => dirty)
     for (const dossier of changed) dossier.dirty = false
     try {
-      this.#peers = await this.#store.shareEvidence(new Map(changed.map((dossier) => [dossier.rule.name, dossier.toStored()])), new Set(this.#rules.keys()))
+      const evidence = await mapInSlices(changed, (dossier) => [dossier.rule.name, dossier.toStored()] as const)
+      this.#peers = await this.#store.shareEvidence(new Map(evidence), new Set(this.#rules.keys()))
       this.#evidenceProblem = undefined
     } catch (error) {
       for (const dossier of changed) dossier.dirty = true

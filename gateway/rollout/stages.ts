@@ -35,9 +35,10 @@ function applyEdit (rule: Rule, state: RuleState, { action, by, reason, to }: Ed
   const revision = randomUUID()
   // A person's pause outlasts their own moves; a rollback's hold ends with one.
   const hold = action === 'rollback' ? 'rolled-back' : state.hold === 'paused' ? 'paused' : undefined
+  const switched = state.hold === 'rolled-back' ? state.hold : action === 'pause' ? 'paused' : undefined
   const next: RuleState = to !== undefined
     ? { ...positionOf(to), file: by === 'config' || state.revision === '' ? positionOf(rule) : state.file, since: at, by, reason, hold, revision }
-    : action === 'approve' ? { ...state, approved: true, revision } : { ...state, hold: action === 'pause' ? 'paused' : undefined, revision }
+    : action === 'approve' ? { ...state, approved: true, revision } : { ...state, hold: switched, revision }
   return { state: next, change: { id: revision, at, rule: rule.name, action, from: positionOf(state), to: positionOf(next), by, reason } }
 }
 
@@ -50,6 +51,9 @@ export class Stages {
   #history: Change[] = []
   /** Retreats that hold here, and that the store has yet to take. */
   readonly #unsaved = new Map<string, Write>()
+  /** Unsaved retreats that a later one has replaced. They still belong in the history. */
+  #overtaken: Write[] = []
+  #configured = new Set<string>()
   #queue: Promise<unknown> = Promise.resolve()
 
   constructor (options: StagesOptions) {
@@ -67,7 +71,7 @@ export class Stages {
 
   /** Newest first. */
   history (): Change[] {
-    return [...this.#history, ...[...this.#unsaved.values()].map(({ change }) => change)].slice(-HISTORY_KEPT).reverse()
+    return [...this.#history, ...this.#backlog().map(({ change }) => change)].slice(-HISTORY_KEPT).reverse()
   }
 
   async start (rules: Rule[]): Promise<void> {
@@ -79,12 +83,15 @@ export class Stages {
       log.error({ problem: snapshot.lost }, 'the stored stages are lost: every rule is held at legacy until a person moves it')
       const moved = rules.filter((rule) => rule.to === undefined && (rule.stage !== 'legacy' || rule.autopilot))
       await this.edit(moved, { action: 'rollback', by: 'gateway', reason: snapshot.lost, to: { stage: 'legacy' } })
+      // Or the same loss would be found again at a later start, and hold rules that are newer than it.
+      if (moved.length === 0) await store.write([]).catch(() => {})
     }
     await this.followFile(rules, [])
   }
 
   /** An edit to a rule's stage in the file overrides what was set at run time. `before` is the file as it was. */
   async followFile (rules: Rule[], before: Rule[]): Promise<void> {
+    this.#configured = new Set(rules.map(({ name }) => name))
     const earlier = new Map(before.map((rule) => [rule.name, rule]))
     const writes = rules.filter((rule) => rule.to === undefined).flatMap((rule) => {
       const [was, record] = [earlier.get(rule.name), this.recordOf(rule.name)]
@@ -99,19 +106,24 @@ export class Stages {
   /** Resolves to false if `ifRevision` no longer holds. Rejects if an advance cannot be stored. */
   async edit (rules: Rule[], edit: Edit): Promise<boolean> {
     const { to, action, ifRevision } = edit
-    const writesFor = (): Write[] => rules.map((rule) => applyEdit(rule, this.stateOf(rule), edit, this.#options.now()))
     const isRetreat = (rule: Rule): boolean => (['reads', 'writes'] as const).every((lane) => shareOf(to!, lane) <= shareOf(this.stateOf(rule), lane))
     if (ifRevision === undefined && (action === 'pause' || (to !== undefined && rules.every(isRetreat)))) {
-      await this.#applyFirst(writesFor())
+      await this.#applyFirst(rules.map((rule) => applyEdit(rule, this.stateOf(rule), edit, this.#options.now())))
       return true
     }
+    return await this.editTogether(rules.map((rule) => [rule, edit]))
+  }
+
+  /** Edits that take effect once they are stored: in one write, all or none. */
+  async editTogether (edits: Array<[Rule, Edit]>): Promise<boolean> {
     return await this.#inTurn(async () => {
       await this.#sync()
-      if (ifRevision !== undefined && rules.some((rule) => this.stateOf(rule).revision !== ifRevision)) return false
-      const writes = writesFor().map((write) => ({ ...write, ifRevision }))
+      if (edits.some(([rule, { ifRevision }]) => ifRevision !== undefined && this.stateOf(rule).revision !== ifRevision)) return false
+      const writes = edits.map(([rule, edit]) => ({ ...applyEdit(rule, this.stateOf(rule), edit, this.#options.now()), ifRevision: edit.ifRevision }))
       const written = await this.#options.store.write(writes)
       await this.#sync()
-      if (written) for (const { change } of writes) this.#options.onChange(change)
+      // A retreat that came meanwhile wins, and must stay the last thing that anyone hears.
+      for (const { change } of writes) if (this.recordOf(change.rule)?.revision === change.id) this.#options.onChange(change)
       return written
     }).catch((error: unknown) => {
       throw new CrossfadeError('CROSSFADE_STATE', `The change cannot be stored: ${messageOf(error)}`, 'Nothing is promoted until the state store works again. Rollbacks still do.')
@@ -126,16 +138,24 @@ export class Stages {
   async #applyFirst (writes: Write[]): Promise<void> {
     if (writes.length === 0) return
     for (const write of writes) {
+      const earlier = this.#unsaved.get(write.change.rule)
+      if (earlier !== undefined && this.#overtaken.length < HISTORY_KEPT) this.#overtaken.push(earlier)
       this.#unsaved.set(write.change.rule, write)
-      this.#options.onState(write.change.rule)
-      this.#options.onChange(write.change)
+    }
+    for (const { change } of writes) {
+      this.#options.onState(change.rule)
+      this.#options.onChange(change)
     }
     await this.refresh()
   }
 
+  #backlog (): Write[] {
+    return [...this.#overtaken, ...this.#unsaved.values()]
+  }
+
   async #sync (): Promise<void> {
     const { store } = this.#options
-    const writes = [...this.#unsaved.values()]
+    const writes = this.#backlog()
     if (writes.length > 0) await store.write(writes)
     const snapshot = await store.read()
     this.#adopt(snapshot, writes)
@@ -144,13 +164,17 @@ export class Stages {
   #adopt ({ rules, history }: Snapshot, saved: Write[] = []): void {
     const before = new Map([...this.#stored.keys(), ...rules.keys(), ...this.#unsaved.keys()].map((name) => [name, this.recordOf(name)]))
     for (const write of saved) if (this.#unsaved.get(write.change.rule) === write) this.#unsaved.delete(write.change.rule)
+    const savedIds = new Set(saved.map(({ change }) => change.id))
+    const earlier = this.#history
+    this.#overtaken = this.#overtaken.filter(({ change }) => !savedIds.has(change.id))
     this.#stored = rules
     this.#history = history
     for (const [name, state] of before) {
-      if (state === undefined || rules.has(name) || this.#unsaved.has(name)) continue
+      if (state === undefined || rules.has(name) || this.#unsaved.has(name) || !this.#configured.has(name)) continue
       // The store was emptied under us. Forgetting a rollback would send traffic back to the port.
       const position = positionOf(state)
-      this.#unsaved.set(name, { state, change: { id: state.revision, at: state.since, rule: name, action: 'move', from: position, to: position, by: state.by, reason: state.reason } })
+      const standIn = { id: state.revision, at: state.since, rule: name, action: 'move', from: position, to: position, by: state.by, reason: state.reason } as const
+      this.#unsaved.set(name, { state, change: earlier.find(({ id }) => id === state.revision) ?? standIn })
     }
     for (const [name, state] of before) if (this.recordOf(name)?.revision !== state?.revision) this.#options.onState(name)
   }

@@ -1,5 +1,6 @@
 import type { Config, Rule, Stage } from '../config/schema.js'
 import { clientKey, placeOf } from './canary.js'
+import { laneOf } from './lanes.js'
 import { headerOf, type RequestFacts } from './request.js'
 import { type Decision, Router } from './router.js'
 import { RuleTable } from './table.js'
@@ -50,6 +51,13 @@ function otherRules (rules: Rule[], winner: Rule | undefined, request: RequestFa
   })
 }
 
+function copying (rule: Rule, request: RequestFacts): string {
+  if (!rule.shadow || rule.sample === 0) return 'The rule turns copying off.'
+  const share = rule.sample < 1 ? ` of ${Number((rule.sample * 100).toPrecision(3))}% of such requests` : ''
+  if (rule.graphql && request.method !== 'OPTIONS' && (request.method === 'POST' || laneOf(rule, request) === 'reads')) return `Fastify gets a copy${share}, if it holds only GraphQL queries.`
+  return laneOf(rule, request) === 'reads' ? `Fastify gets a copy${share}.` : 'It may be a write, so Fastify gets no copy.'
+}
+
 function because (decision: Decision, request: RequestFacts, config: Config): string {
   switch (decision.why) {
     case 'none': return 'No rule matches, so Express answers.'
@@ -57,7 +65,7 @@ function because (decision: Decision, request: RequestFacts, config: Config): st
     case 'forced': return `The X-Crossfade-Force header asks for ${decision.upstream}.`
     case 'to': return `The rule sends it to \`${decision.upstream}\`${decision.strippedPrefix === undefined ? '' : ' without its prefix'}.`
     case 'legacy': return 'The stage is legacy, so Express answers.'
-    case 'shadow': return 'The stage is shadow, so Express answers.'
+    case 'shadow': return `The stage is shadow, so Express answers. ${copying(decision.rule!, request)}`
     case 'migrated': return 'The stage is migrated, so Fastify answers.'
     case 'canary': {
       const key = clientKey(request, config.sticky)

@@ -1,26 +1,37 @@
+import { access, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { Logger } from 'pino'
 import { z } from 'zod'
 import { fingerprintOf, watchFile } from '../config/watch.js'
 import { CrossfadeError, messageOf } from '../errors.js'
 import { type Evidence, evidenceSchema } from '../rollout/evidence.js'
+import { mapInSlices } from '../rollout/slices.js'
 import { withLock } from './lock.js'
 import { changeSchema, ruleStateSchema } from './schema.js'
-import { readSealed, writeSealed } from './sealed-file.js'
+import { jsonList, type Sealed, SealedFormat } from './sealed-file.js'
 import { emptySnapshot, type Snapshot, type Store, withWrites, type Write } from './store.js'
 
 const stagesSchema = z.object({ rules: z.array(z.tuple([z.string(), ruleStateSchema])), history: z.array(changeSchema) })
 const allEvidenceSchema = z.array(z.tuple([z.string(), evidenceSchema]))
+type StoredStages = z.output<typeof stagesSchema>
 
-/** Stages are kept twice, so that one damaged file loses nothing. The copy is written first. */
+/** Stages are kept twice, so that one damaged file loses nothing. They are read and written in this order. */
 const STAGE_FILES = ['stages.json', 'stages.copy.json'] as const
+/** Tells stage files that have gone from ones that never were. */
+const MARKER = 'stages.written'
+/** Past this many characters of evidence, further rules are stored with their counts alone. */
+const EVIDENCE_BUDGET = 16 * 2 ** 20
 
 export class FileStore implements Store {
   readonly #dir: string
   readonly #log: Logger
   readonly #reported = new Set<string>()
-  #evidence = new Map<string, Evidence>()
+  readonly #stages = new SealedFormat(stagesSchema)
+  /** As JSON, so that only what has changed is serialised again. */
+  readonly #evidence = new Map<string, string>()
+  #evidenceSize = 0
   #watcher: { stop: () => void } | undefined
+  #mending: Promise<unknown> = Promise.resolve()
 
   constructor (dir: string, log: Logger) {
     this.#dir = dir
@@ -30,58 +41,99 @@ export class FileStore implements Store {
   async open (onChange: () => void): Promise<Snapshot> {
     const file = join(this.#dir, STAGE_FILES[0])
     const fingerprint = await fingerprintOf(file)
+    await this.#mend().catch((error: unknown) => { if (error instanceof CrossfadeError) throw error })
     const snapshot = await this.read().catch((error: unknown) => {
       if (error instanceof CrossfadeError) throw error
       return { ...emptySnapshot(), lost: `the state cannot be read: ${messageOf(error)}` }
     })
-    this.#watcher = watchFile(file, fingerprint, onChange)
+    this.#watcher = watchFile(file, fingerprint, () => {
+      onChange()
+      this.#mending = this.#mending.then(async () => await this.#mend()).catch(() => {})
+    })
     return snapshot
   }
 
   async read (): Promise<Snapshot> {
+    const wasWritten = await access(join(this.#dir, MARKER)).then(() => true, () => false)
     const damaged: string[] = []
     for (const name of STAGE_FILES) {
-      const result = await readSealed(join(this.#dir, name), stagesSchema)
+      const result = await this.#readStages(name)
       if (result.found === 'data') return { rules: new Map(result.data.rules), history: result.data.history }
-      if (result.found === 'damage') damaged.push(this.#reportDamage(result.keptAs))
+      if (result.found === 'damage') damaged.push(result.keptAs)
     }
-    return { ...emptySnapshot(), lost: damaged.length === 0 ? undefined : `the state files were damaged, and are kept as ${damaged.join(' and ')}` }
+    if (damaged.length > 0) return { ...emptySnapshot(), lost: `the state files were damaged, and are kept as ${damaged.join(' and ')}` }
+    return { ...emptySnapshot(), lost: wasWritten ? `${STAGE_FILES.join(' and ')} are missing from ${this.#dir}` : undefined }
   }
 
   async write (writes: Write[]): Promise<boolean> {
-    return await this.#locked(async () => {
+    return await withLock(join(this.#dir, 'lock'), async () => {
       const next = withWrites(await this.read(), writes)
       if (next === undefined) return false
-      for (const name of STAGE_FILES.toReversed()) await writeSealed(join(this.#dir, name), { rules: [...next.rules], history: next.history })
+      // A damaged copy is put aside before it is replaced.
+      await this.#readStages(STAGE_FILES[1])
+      const data = { rules: [...next.rules], history: next.history }
+      const rules = jsonList(await mapInSlices(data.rules, (entry) => JSON.stringify(entry)))
+      await this.#stages.write(STAGE_FILES.map((name) => join(this.#dir, name)), ['{"rules":', ...rules, `,"history":${JSON.stringify(data.history)}}`], data)
+      await writeFile(join(this.#dir, MARKER), '', { mode: 0o600 })
       return true
     })
   }
 
   async ownEvidence (): Promise<Map<string, Evidence>> {
-    const result = await readSealed(join(this.#dir, 'evidence.json'), allEvidenceSchema)
+    const result = await new SealedFormat(allEvidenceSchema).read(join(this.#dir, 'evidence.json'))
     if (result.found === 'damage') this.#reportDamage(result.keptAs)
-    this.#evidence = new Map(result.found === 'data' ? result.data : [])
-    return new Map(this.#evidence)
+    const evidence = new Map(result.found === 'data' ? result.data : [])
+    for (const entry of evidence) this.#keep(entry)
+    return evidence
   }
 
   async shareEvidence (changed: Map<string, Evidence>, rules: Set<string>): Promise<Array<Map<string, Evidence>>> {
     if (changed.size === 0) return []
-    this.#evidence = new Map([...this.#evidence, ...changed].filter(([name]) => rules.has(name)))
-    await this.#locked(async () => await writeSealed(join(this.#dir, 'evidence.json'), [...this.#evidence]))
+    await mapInSlices(changed, (entry) => this.#keep(entry))
+    for (const name of this.#evidence.keys()) if (!rules.has(name)) this.#forget(name)
+    // A lock of its own, so that a rollback is never stored behind a large file.
+    await withLock(join(this.#dir, 'evidence.lock'), async () => {
+      await new SealedFormat(allEvidenceSchema).write([join(this.#dir, 'evidence.json')], jsonList([...this.#evidence.values()]))
+    })
     return []
   }
 
   async close (): Promise<void> {
     this.#watcher?.stop()
+    await this.#mending
   }
 
-  async #locked<T> (work: () => Promise<T>): Promise<T> {
-    return await withLock(join(this.#dir, 'lock'), work)
+  /** Restores the pair from the file that is whole. Otherwise a second fault, however much later, would lose everything. */
+  async #mend (): Promise<void> {
+    const [main, copy] = [await this.#readStages(STAGE_FILES[0]), await this.#readStages(STAGE_FILES[1])]
+    const [ours, theirs] = [main, copy].map((result) => result.found === 'data' ? result.data : undefined)
+    if (ours !== theirs) await this.write([])
   }
 
-  #reportDamage (keptAs: string): string {
+  async #readStages (name: string): Promise<Sealed<StoredStages>> {
+    const result = await this.#stages.read(join(this.#dir, name))
+    if (result.found === 'damage') this.#reportDamage(result.keptAs)
+    return result
+  }
+
+  #keep ([name, evidence]: [string, Evidence]): void {
+    this.#forget(name)
+    let text = JSON.stringify([name, evidence])
+    if (this.#evidenceSize + text.length > EVIDENCE_BUDGET) {
+      const causes = Object.fromEntries(Object.entries(evidence.causes).map(([code, { count }]) => [code, { count, routes: [], samples: [] }]))
+      text = JSON.stringify([name, { ...evidence, causes, baselines: {} }])
+    }
+    this.#evidence.set(name, text)
+    this.#evidenceSize += text.length
+  }
+
+  #forget (name: string): void {
+    this.#evidenceSize -= this.#evidence.get(name)?.length ?? 0
+    this.#evidence.delete(name)
+  }
+
+  #reportDamage (keptAs: string): void {
     if (!this.#reported.has(keptAs)) this.#log.error({ keptAs }, 'a state file is damaged, and has been kept')
     this.#reported.add(keptAs)
-    return keptAs
   }
 }

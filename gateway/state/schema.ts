@@ -1,10 +1,13 @@
 import { z } from 'zod'
 import { STAGES } from '../config/rule.js'
+import { MAX_RULES } from '../config/schema.js'
 import { CrossfadeError } from '../errors.js'
 
 /** The version of everything stored: the files, and the values in Redis. */
 export const FORMAT_VERSION = 1
 export const HISTORY_KEPT = 1000
+/** A rule that has left the config keeps its record, in case it returns, until there are this many. */
+export const RULES_KEPT = MAX_RULES + 10_000
 
 const share = z.number().min(0).max(100).optional()
 const position = z.object({ stage: z.enum(STAGES), percent: share, writePercent: share })

@@ -1,5 +1,5 @@
 import type { Evidence } from '../rollout/evidence.js'
-import { type Change, HISTORY_KEPT, type RuleState } from './schema.js'
+import { type Change, HISTORY_KEPT, RULES_KEPT, type RuleState } from './schema.js'
 
 export interface Snapshot {
   rules: Map<string, RuleState>
@@ -34,8 +34,17 @@ export interface Store {
 export function withWrites ({ rules, history }: Snapshot, writes: Write[]): Snapshot | undefined {
   if (writes.some(({ change, ifRevision }) => ifRevision !== undefined && ifRevision !== (rules.get(change.rule)?.revision ?? ''))) return undefined
   const known = new Set(history.map(({ id }) => id))
+  const next = new Map(rules)
+  for (const { change, state } of writes) {
+    next.delete(change.rule)
+    next.set(change.rule, state)
+  }
+  for (const oldest of next.keys()) {
+    if (next.size <= RULES_KEPT) break
+    next.delete(oldest)
+  }
   return {
-    rules: new Map([...rules, ...writes.map(({ change, state }) => [change.rule, state] as const)]),
+    rules: next,
     history: [...history, ...writes.map(({ change }) => change).filter(({ id }) => !known.has(id))].slice(-HISTORY_KEPT)
   }
 }

@@ -1,4 +1,5 @@
 import { routeShape } from './shape.js'
+import { isSecretSegment } from './url-secrets.js'
 
 /** More distinct words than this in one place are a parameter, such as a slug. */
 const MAX_SIBLINGS = 100
@@ -19,6 +20,11 @@ export class RouteNames {
     this.#room = capacity
   }
 
+  /** A rule for one route has named its parameters itself, so nothing of the request need be kept. */
+  nameUnder ({ route }: { route?: string }, method: string, path: string, exists: boolean): string {
+    return route === undefined || route.includes('*') ? this.nameOf(method, path, exists) : route
+  }
+
   /** Only a path that `exists` may add a name, so that a scanner's guesses do not use them up. */
   nameOf (method: string, path: string, exists: boolean): string {
     let branch = this.#root
@@ -37,7 +43,9 @@ export class RouteNames {
   }
 
   #childFor (parent: Branch, word: string, exists: boolean): Branch | undefined {
-    const shape = /^\d+$/.test(word) ? ':id' : routeShape(word)
+    // Names are stored and shown, so a token must not become one.
+    const isId = /^\d+$/.test(word) || isSecretSegment(word, parent.path.slice(parent.path.lastIndexOf('/') + 1))
+    const shape = isId ? ':id' : routeShape(word)
     const known = parent.children.get(shape)
     if (known !== undefined) return known
     const isCrowded = parent.children.size >= MAX_SIBLINGS || shape.length > MAX_WORD

@@ -24,18 +24,20 @@ export function holdsOnlyQueries (document: string): boolean {
 }
 
 const PERSISTED = ['id', 'documentId', 'doc_id', 'queryId']
+/** A server may run what the hash names, and not the text beside it. */
+const HAS_HASH = /persistedQuery/
 
 /** The documents that a server might run for this request. A persisted one cannot be read, so it is undefined. */
 function documentsOf (request: Asked): unknown[] {
   const parameters = new URLSearchParams(request.url.slice(pathOf(request.url).length))
-  const inUrl = PERSISTED.some((name) => parameters.has(name)) ? [undefined] : parameters.getAll('query')
+  const inUrl = PERSISTED.some((name) => parameters.has(name)) || HAS_HASH.test(parameters.get('extensions') ?? '') ? [undefined] : parameters.getAll('query')
   const text = request.body?.toString() ?? ''
   if (text === '') return inUrl
   if (header(request, 'content-encoding') !== undefined || /charset=(?!"?utf-8)/i.test(header(request, 'content-type') ?? '')) return [undefined]
   if (mediaType(request) === 'application/graphql') return [...inUrl, text]
   if (!mediaType(request).endsWith('json')) return [undefined]
   try {
-    return [...inUrl, ...[JSON.parse(text)].flat().map((call) => PERSISTED.some((name) => call[name] != null) ? undefined : call.query)]
+    return [...inUrl, ...[JSON.parse(text)].flat().map((call) => PERSISTED.some((name) => call[name] != null) || HAS_HASH.test(JSON.stringify(call.extensions ?? '')) ? undefined : call.query)]
   } catch {
     return [undefined]
   }

@@ -3,6 +3,7 @@ import { acceptor, type Accepts } from '../../compare/accept.js'
 import type { Config, Rule } from '../../config/schema.js'
 import type { Arrival, Witness } from '../../proxy/outcome.js'
 import { laneOf } from '../../routing/lanes.js'
+import type { RequestFacts } from '../../routing/request.js'
 import { pathOf } from '../../routing/target.js'
 import { RouteNames } from '../../traffic/route-names.js'
 import { SAMPLES_PER_CAUSE } from '../evidence.js'
@@ -50,7 +51,7 @@ export class Shadow {
     const { request, outgoing, decision } = arrival
     const rule = decision.rule!
     const mayBeARead = laneOf(rule, request) === 'reads' || (rule.graphql && request.method === 'POST')
-    if (!rule.shadow || !mayBeARead || outgoing.handshake || Math.random() >= rule.sample) return undefined
+    if (!rule.shadow || !mayBeARead || outgoing.handshake || overridesMethod(request) || Math.random() >= rule.sample) return undefined
     const { maxInFlight, maxBodySize } = this.#config.rollout.shadow
     if (this.#inFlight >= maxInFlight || this.#captures.size >= CAPTURES_PER_COPY * maxInFlight) return this.#shed(rule, 'in-flight')
     if (Number(request.headers['content-length']) > maxBodySize) return this.#shed(rule, 'too-large')
@@ -95,7 +96,7 @@ export class Shadow {
     const { rechecksPerSecond } = this.#config.rollout.shadow
     if (!memory.rechecks.isOpen(rechecksPerSecond, rechecksPerSecond * RECHECK_BURST_SECONDS, performance.now())) return this.#shed(rule, 'rechecks')
     const { status } = captured.reply.head
-    const route = memory.names.nameOf(request.method, pathOf(request.url), status !== 404)
+    const route = memory.names.nameUnder(rule, request.method, pathOf(request.url), status !== 404)
     const finding = await examine(copy, captured.reply, reply, {
       accepts: this.#accepts, confirmed: memory.confirmed, route, onRecheck: () => memory.rechecks.spend(1), timed: (work) => this.#timed(work)
     })
@@ -103,7 +104,7 @@ export class Shadow {
     if (finding.result === 'differed') {
       const codes = [...new Set(finding.differences.map(({ code }) => code))]
       const mask = [this.#config.parity.mask, this.#config.sticky.header ?? []].flat()
-      const sample = wantsSample(memory, codes) ? this.#timed(() => sampleOf(request, finding.legacy, finding.fastify, finding.differences, mask)) : undefined
+      const sample = wantsSample(memory, codes) ? this.#timed(() => sampleOf(request, finding.legacy, finding.fastify, finding.differences, mask, rule.route)) : undefined
       this.#sink.shadowed({ rule: rule.name, result: 'differed', route, codes, sample, fastifyMs })
     } else if (finding.result === 'shed' || finding.result === 'unreachable') this.#sink.shadowed({ rule: rule.name, ...finding })
     else this.#sink.shadowed({ rule: rule.name, result: finding.result, telling: status < 400 && request.method !== 'OPTIONS', fastifyMs })
@@ -121,6 +122,11 @@ export class Shadow {
     this.#rules.set(name, memory)
     return memory
   }
+}
+
+/** With method-override, what looks like a read may run as a DELETE. */
+function overridesMethod ({ headers, target }: RequestFacts): boolean {
+  return (headers['x-http-method-override'] ?? headers['x-http-method'] ?? headers['x-method-override']) !== undefined || /[?&]_method=/.test(target)
 }
 
 /** Masking is the dearest step, so after the first few of a cause only one is made now and then. */
