@@ -4,7 +4,7 @@ import { CrossfadeError } from '../errors.js'
 import type { Edit } from '../rollout/stages.js'
 import { printable } from '../text/escape.js'
 import type { Author, Changed, Move } from './schemas.js'
-import { findRule, ruleView } from './views.js'
+import { findRule, ruleView, ruleViews } from './views.js'
 
 /** The history's names for the gateway's own parts. */
 const RESERVED = /^(config|guard|autopilot|gateway)$/i
@@ -42,13 +42,13 @@ export async function approve (control: Control, name: string, author: Author): 
 
 export async function pause (control: Control, name: string, author: Author): Promise<Changed> {
   const rule = pilotedRule(control, name)
-  return control.rollout.stages.stateOf(rule).hold === 'paused' ? outcome(control, [rule]) : await change(control, [rule], { action: 'pause' }, author)
+  return control.rollout.stages.stateOf(rule).hold === 'paused' ? await outcome(control, [rule]) : await change(control, [rule], { action: 'pause' }, author)
 }
 
 export async function resume (control: Control, name: string, author: Author): Promise<Changed> {
   const rule = pilotedRule(control, name)
   const { hold, revision } = control.rollout.stages.stateOf(rule)
-  return hold === undefined ? outcome(control, [rule]) : await change(control, [rule], { action: 'resume', ifRevision: revision }, author)
+  return hold === undefined ? await outcome(control, [rule]) : await change(control, [rule], { action: 'resume', ifRevision: revision }, author)
 }
 
 function stagedRule (control: Control, name: string): Rule {
@@ -57,7 +57,7 @@ function stagedRule (control: Control, name: string): Rule {
   return rule
 }
 
-/** A rule that autopilot may move. A pause or a resume would otherwise erase the hold of a rollback. */
+/** A rule that autopilot may move. */
 function pilotedRule (control: Control, name: string): Rule {
   const rule = stagedRule(control, name)
   if (rule.autopilot === false) throw refusal(`\`${name}\` is not on autopilot.`, 'Move it with `crossfade set`, or add `autopilot: true` to it in the config.')
@@ -70,10 +70,10 @@ async function change (control: Control, rules: Rule[], edit: Omit<Edit, 'by' | 
   // Renamed and not refused: an account that happens to be called `gateway` must be able to roll back.
   const isMade = await control.rollout.stages.edit(rules, { ...edit, by: RESERVED.test(name) ? `user ${name}` : name, reason: printable(reason.trim()) })
   if (!isMade) throw refusal('The rule changed in the meantime.', 'Look at `crossfade status`, and try again.')
-  return outcome(control, rules)
+  return await outcome(control, rules)
 }
 
-function outcome (control: Control, rules: Rule[]): Changed {
+async function outcome (control: Control, rules: Rule[]): Promise<Changed> {
   const { stages } = control.rollout
-  return { rules: rules.map((rule) => ruleView(control, rule)), storeProblem: stages.hasUnsaved ? stages.problem ?? null : null }
+  return { rules: await ruleViews(control, rules), storeProblem: stages.hasUnsaved ? stages.problem ?? null : null }
 }

@@ -2,7 +2,7 @@ import { isIPv6 } from 'node:net'
 import { readConfigText } from '../config/load.js'
 import { configSchema } from '../config/schema.js'
 import { maskVariables } from '../config/variables.js'
-import { CrossfadeError } from '../errors.js'
+import { CrossfadeError, messageOf } from '../errors.js'
 import { parseDocument } from '../files/document.js'
 
 const YAML_SECTION = /^["']?admin["']?[ \t]*:.*(?:\r?\n(?:[ \t#}].*)?)*/gm
@@ -14,7 +14,10 @@ export async function adminUrlIn (file: string, env: NodeJS.ProcessEnv = process
   const refuse = (what: string): never => {
     throw new CrossfadeError('CROSSFADE_CONFIG', `${file}: ${what}`, 'Correct that, or give the running gateway\'s admin address with --admin URL.')
   }
-  const { text, fill } = maskVariables(await readConfigText(file), env)
+  const source = await readConfigText(file).catch((error: unknown) => {
+    throw new CrossfadeError('CROSSFADE_FILE', messageOf(error).split('\n')[0]!, 'Name the gateway\'s config with --config FILE, or its admin address with --admin URL.')
+  })
+  const { text, fill } = maskVariables(source, env)
   const section = adminSection(text, file)
   if (section === undefined) return refuse('there is no `admin` section that can be read.')
 

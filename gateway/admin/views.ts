@@ -5,6 +5,7 @@ import { CrossfadeError } from '../errors.js'
 import { Series } from '../metrics/series.js'
 import { effectiveShare } from '../metrics/share.js'
 import { emptyEvidence, type Evidence } from '../rollout/evidence.js'
+import { mapInSlices } from '../rollout/slices.js'
 import type { Change } from '../state/schema.js'
 import { suggest } from '../suggest.js'
 import { printable } from '../text/escape.js'
@@ -27,9 +28,17 @@ export function findRule ({ rollout }: Control, name: string): Rule {
   throw new CrossfadeError('CROSSFADE_NO_RULE', `There is no rule \`${printable(name)}\`.`, isUseful ? hint : '`crossfade status` lists the rules.')
 }
 
-export function rulesView (control: Control): RulesView {
-  const { config, storeProblem = null } = control.rollout
-  return { rules: config.routes.map((rule) => ruleView(control, rule)), storeProblem }
+export async function rulesView (control: Control): Promise<RulesView> {
+  return { rules: await ruleViews(control, control.rollout.config.routes), storeProblem: control.rollout.storeProblem ?? null }
+}
+
+/** Live traffic gets its turns meanwhile, and so may a reload: a rule that it removes is left out. */
+export async function ruleViews (control: Control, rules: Rule[]): Promise<RuleView[]> {
+  const views = await mapInSlices(rules, ({ name }) => {
+    const rule = control.rollout.ruleNamed(name)
+    return rule && ruleView(control, rule)
+  })
+  return views.filter((view) => view !== undefined)
 }
 
 export function ruleView (control: Control, rule: Rule): RuleView {

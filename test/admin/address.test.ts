@@ -17,8 +17,8 @@ t.test('the address is found whatever else is wrong with the file', async (t) =>
   ]) t.equal(await read(text), origin)
 })
 
-t.test('a fault in `admin` itself points to --admin', async (t) => {
-  for (const [text, why] of [['', 'no `admin`'], ['admin: { port: 0 }', 'is 0'], ['admin: { port: ${UNSET} }', 'UNSET'], ['admin: { prot: 1 }', 'not a host']]) {
+t.test('an address that cannot be read points to --admin', async (t) => {
+  for (const [text, why] of [['', 'no `admin`'], [Buffer.from('# caf\xe9', 'latin1'), 'not valid UTF-8'], ['admin: { port: 0 }', 'is 0'], ['admin: { port: ${UNSET} }', 'UNSET'], ['admin: { prot: 1 }', 'not a host']]) {
     await t.rejects(read(text), { message: new RegExp(`${why}.*\n.*--admin URL`) })
   }
 })
