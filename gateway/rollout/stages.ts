@@ -5,6 +5,7 @@ import { CrossfadeError, messageOf } from '../errors.js'
 import { type Position, shareOf } from '../routing/position.js'
 import { type Change, HISTORY_KEPT, type RuleState } from '../state/schema.js'
 import type { Snapshot, Store, Write } from '../state/store.js'
+import { mapInSlices } from './slices.js'
 
 export interface Edit {
   action: Change['action']
@@ -142,11 +143,8 @@ export class Stages {
       if (earlier !== undefined && this.#overtaken.length < HISTORY_KEPT) this.#overtaken.push(earlier)
       this.#unsaved.set(write.change.rule, write)
     }
-    for (const { change } of writes) {
-      this.#options.onState(change.rule)
-      this.#options.onChange(change)
-    }
-    await this.refresh()
+    for (const { change } of writes) this.#options.onState(change.rule)
+    await Promise.all([mapInSlices(writes, ({ change }) => this.#options.onChange(change)), this.refresh()])
   }
 
   #backlog (): Write[] {
