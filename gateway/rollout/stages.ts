@@ -32,6 +32,12 @@ const positionOf = ({ stage = 'legacy', percent, writePercent }: Position): Rule
 
 const sameStage = (a: Position, b: Position): boolean => a.stage === b.stage && (a.stage !== 'canary' || a.percent === b.percent)
 
+/** Spelled out, since a spread here is several times slower, and each step asks for every rule. */
+function stateInFile (rule: Rule): RuleState {
+  const file = positionOf(rule)
+  return { stage: file.stage, percent: file.percent, writePercent: file.writePercent, file, since: 0, by: 'config', reason: '', revision: '' }
+}
+
 function applyEdit (rule: Rule, state: RuleState, { action, by, reason, to }: Edit, at: number): Write {
   const revision = randomUUID()
   // A person's pause outlasts their own moves; a rollback's hold ends with one.
@@ -67,7 +73,7 @@ export class Stages {
   }
 
   stateOf (rule: Rule): RuleState {
-    return this.recordOf(rule.name) ?? { ...positionOf(rule), file: positionOf(rule), since: 0, by: 'config', reason: '', revision: '' }
+    return this.recordOf(rule.name) ?? stateInFile(rule)
   }
 
   /** Newest first. */
