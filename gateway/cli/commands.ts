@@ -10,6 +10,7 @@ export const COMMANDS: Record<string, Entry> = {
   check: { summary: 'Validate the config, and its rules against the apps\' routes', load: () => import('./check.js') },
   explain: { summary: 'Show which rule and upstream a request gets, and why', load: () => import('./explain.js') },
   parity: { summary: 'Compare the two apps, and name the cause and fix of each difference', load: () => import('./parity.js') },
+  bench: { summary: 'Measure Express against Fastify under load', load: () => import('./bench.js') },
   status: { summary: 'Show each rule\'s stage in a running gateway, and what it is waiting for', load: () => import('./status.js') },
   set: { summary: 'Move a rule to a stage', load: () => import('./set.js') },
   rollback: { summary: 'Send one rule, or all, back to Express', load: () => import('./rollback.js') },
