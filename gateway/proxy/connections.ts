@@ -10,6 +10,10 @@ const LINGER_MS = 500
 const OPEN_ENDED_MS = 5000
 const SWEEP_MS = 50
 
+const LATEST = Symbol('latest response')
+
+type Tracked = Socket & { [LATEST]?: ServerResponse }
+
 /** Calls back when a response is finished or its client is gone. It may call twice. */
 export function onClientGone (res: ServerResponse, listener: () => void): void {
   res.on('close', listener)
@@ -25,7 +29,6 @@ export class Connections {
   readonly #server: Server
   readonly #all = new Set<Socket>()
   readonly #tunnels = new WeakSet<Socket>()
-  readonly #latest = new WeakMap<Socket, ServerResponse>()
   readonly #eventStreams = new WeakMap<Socket, ServerResponse>()
 
   constructor (server: Server) {
@@ -40,12 +43,12 @@ export class Connections {
   }
 
   noteRequest (res: ServerResponse): void {
-    this.#latest.set(res.req.socket, res)
+    (res.req.socket as Tracked)[LATEST] = res
   }
 
   /** Only a connection's latest response may close it, or the answers pipelined behind would be lost. */
   closeAfterIfDraining (res: ServerResponse): void {
-    if (this.#draining && this.#latest.get(res.req.socket) === res) res.shouldKeepAlive = false
+    if (this.#draining && (res.req.socket as Tracked)[LATEST] === res) res.shouldKeepAlive = false
   }
 
   markOpenEnded (socket: Socket, res: ServerResponse, kind: 'events' | 'tunnel'): void {

@@ -8,7 +8,7 @@ import { isPlain, isRepeatable, whenBodyIsKnown } from './body.js'
 import { onClientGone } from './connections.js'
 import { type Failure, remedyFor, sendFailure } from './failures.js'
 import { requestHeaders } from './headers.js'
-import { CLIENT_LEFT, type Listener, type Witness } from './outcome.js'
+import { type Arrival, CLIENT_LEFT, type Listener, type Witness } from './outcome.js'
 import { Relay, serialiseHead } from './relay.js'
 import { type Routed, type Site, timeoutFor } from './site.js'
 import type { Call, Head, HeaderList, Outgoing, Receiver } from './transports/transport.js'
@@ -16,17 +16,19 @@ import { join, passRefusal } from './tunnel.js'
 import type { Member, Upstream } from './upstream.js'
 
 /** One client request, from the decision to the last byte, through as many attempts as `remedyFor` allows. */
-export class Exchange implements Receiver {
+export class Exchange implements Arrival, Receiver {
+  readonly site: Site
+  readonly req: IncomingMessage
+  readonly request: RequestFacts
+  readonly decision: Decision
+  readonly outgoing: Outgoing
+  readonly started = performance.now()
+  status = CLIENT_LEFT
+  headMs: number | undefined
   readonly #routed: Routed
-  readonly #site: Site
   readonly #listener: Listener
-  readonly #req: IncomingMessage
   readonly #res: ServerResponse
   readonly #relay: Relay
-  readonly #facts: RequestFacts
-  readonly #decision: Decision
-  readonly #outgoing: Outgoing
-  readonly #started = performance.now()
   #upstream: Upstream
   #member: Member | undefined
   #tried: Member[] | undefined
@@ -38,34 +40,32 @@ export class Exchange implements Receiver {
   #retried = false
   /** The client holds its body back until the app sends a 100, so the silence is the app's. */
   #awaitingContinue = false
-  #status = CLIENT_LEFT
-  #headAt: number | undefined
   #done = false
 
   constructor (routed: Routed, listener: Listener, req: IncomingMessage, res: ServerResponse, handshake: boolean) {
     const { site, forwarded, request, decision } = routed
     const { method } = request
     this.#routed = routed
-    this.#site = site
+    this.site = site
     this.#listener = listener
-    this.#req = req
+    this.req = req
     this.#res = res
     this.#relay = new Relay(req, res)
-    this.#facts = request
-    this.#decision = decision
-    this.#upstream = site.upstream(this.#decision.upstream)
-    const headers = requestHeaders(req, forwarded, this.#decision.strippedPrefix, handshake)
-    this.#outgoing = { method, target: this.#decision.target, host: '', headers, body: null, handshake }
+    this.request = request
+    this.decision = decision
+    this.#upstream = site.upstream(this.decision.upstream)
+    const headers = requestHeaders(req, forwarded, this.decision.strippedPrefix, handshake)
+    this.outgoing = { method, target: this.decision.target, host: '', headers, body: null, handshake }
   }
 
   start (): void {
     const res = this.#res
     // A whole answer can be out before the upstream reports its end, and the app may still be reading the upload.
     onClientGone(res, () => res.writableFinished ? this.#finish(undefined) : this.#abort(undefined))
-    whenBodyIsKnown(this.#req, (body) => {
+    whenBodyIsKnown(this.req, (body) => {
       if (this.#done) return
-      this.#outgoing.body = body
-      this.#witness = this.#listener.witness({ site: this.#site, request: this.#facts, decision: this.#decision, outgoing: this.#outgoing, req: this.#req })
+      this.outgoing.body = body
+      this.#witness = this.#listener.witness(this)
       this.#tryNextAddress(undefined)
     })
   }
@@ -76,8 +76,8 @@ export class Exchange implements Receiver {
     this.#call = call
     this.#risk = reused ? 'stale' : 'broken'
     this.#watch('response')
-    this.#awaitingContinue = this.#req.headers.expect !== undefined
-    if (this.#outgoing.body === this.#req) this.#req.on('data', (chunk: Buffer) => this.#onUploadData(chunk))
+    this.#awaitingContinue = this.req.headers.expect !== undefined
+    if (this.outgoing.body === this.req) this.req.on('data', (chunk: Buffer) => this.#onUploadData(chunk))
     return true
   }
 
@@ -92,17 +92,17 @@ export class Exchange implements Receiver {
   onHead (head: Head): void {
     if (this.#done) return
     this.#risk = 'cut'
-    this.#headAt = performance.now()
+    this.headMs = performance.now() - this.started
     this.#stopWatching()
     this.#listener.beforeHead(this.#res)
     try {
-      this.#relay.head(head, addedHeaders(this.#site.config, this.#decision.rule, this.#upstream.name, head.headers))
+      this.#relay.head(head, addedHeaders(this.site.config, this.decision.rule, this.#upstream.name, head.headers))
     } catch (error) {
       return this.#abort('broken', error as Error)
     }
-    this.#status = head.status
+    this.status = head.status
     this.#witness?.onHead?.(head)
-    if (this.#relay.eventStream) this.#listener.onOpenEnded(this.#req, this.#res, 'events')
+    if (this.#relay.eventStream) this.#listener.onOpenEnded(this.req, this.#res, 'events')
     else this.#watch('idle')
   }
 
@@ -122,17 +122,17 @@ export class Exchange implements Receiver {
   }
 
   onSwitch (head: Head, socket: Duplex): void {
-    if (this.#done || !this.#outgoing.handshake) {
+    if (this.#done || !this.outgoing.handshake) {
       socket.destroy()
       return this.#abort('broken', new Error('the upstream switched protocols unasked'))
     }
-    const client = this.#req.socket
-    this.#status = head.status
+    const client = this.req.socket
+    this.status = head.status
     client.write(serialiseHead(head))
     // Node reports a refused CONNECT this way too. Its body may pass, but no further request may go round the rules.
     if (head.status < 300) join(client, socket)
     else passRefusal(client, socket)
-    this.#listener.onOpenEnded(this.#req, this.#res, 'tunnel')
+    this.#listener.onOpenEnded(this.req, this.#res, 'tunnel')
     this.#finish(undefined)
   }
 
@@ -145,7 +145,7 @@ export class Exchange implements Receiver {
     // undici objects to a 304 with a Content-Length, after the client has had its whole answer.
     if (this.#res.writableEnded) return this.#finish(undefined)
 
-    switch (remedyFor(failure, { repeatable: isRepeatable(this.#outgoing), retried: this.#retried })) {
+    switch (remedyFor(failure, { repeatable: isRepeatable(this.outgoing), retried: this.#retried })) {
       case 'next-address':
         this.#upstream.missed(member, error)
         this.#tried = [...this.#tried ?? [], member]
@@ -161,7 +161,7 @@ export class Exchange implements Receiver {
   #tryNextAddress (lastError: Error | undefined): void {
     if (this.#done) return
     const upstream = this.#upstream
-    const place = upstream.config.balance === 'sticky' ? placeOf(clientKey(this.#facts, this.#site.config.sticky).value) : undefined
+    const place = upstream.config.balance === 'sticky' ? placeOf(clientKey(this.request, this.site.config.sticky).value) : undefined
     const member = upstream.pick(this.#tried, place, !this.#canFallBack())
     if (member === undefined) this.#fallBack('unreachable', lastError)
     else this.#send(member, false)
@@ -171,17 +171,17 @@ export class Exchange implements Receiver {
     this.#member = member
     this.#risk = 'unreachable'
     // An empty Host is how HTTP/1.1 says that the client named none (RFC 9112 3.2).
-    this.#outgoing.host = this.#upstream.config.preserveHost ? this.#req.headers.host ?? '' : member.url.host
-    member.send(this.#outgoing, this, isPlain(this.#req, this.#outgoing), fresh)
+    this.outgoing.host = this.#upstream.config.preserveHost ? this.req.headers.host ?? '' : member.url.host
+    member.send(this.outgoing, this, isPlain(this.req, this.outgoing), fresh)
   }
 
   #canFallBack (): boolean {
-    return this.#decision.fallback && this.#upstream.name !== 'legacy'
+    return this.decision.fallback && this.#upstream.name !== 'legacy'
   }
 
   #fallBack (failure: Failure, error: Error | undefined): void {
     if (!this.#canFallBack()) return this.#finish(failure, error)
-    this.#upstream = this.#site.upstream('legacy')
+    this.#upstream = this.site.upstream('legacy')
     this.#tryNextAddress(error)
   }
 
@@ -207,7 +207,7 @@ export class Exchange implements Receiver {
   }
 
   #onSilence (kind: 'response' | 'idle', ms: number): void {
-    const req = this.#req
+    const req = this.req
     const waitingForClient = this.#res.writableNeedDrain || (!req.complete && !req.isPaused() && !this.#awaitingContinue)
     if (waitingForClient) this.#timer?.refresh()
     else this.#abort('timeout', new Error(`nothing came for ${ms} ms (timeouts.${kind})`))
@@ -228,19 +228,19 @@ export class Exchange implements Receiver {
     else if (failure !== undefined) {
       this.#listener.beforeHead(this.#res)
       sendFailure(this.#res, failure)
-      this.#status = this.#res.statusCode
+      this.status = this.#res.statusCode
     }
     const now = performance.now()
     this.#listener.onOutcome({
-      request: this.#facts,
-      decision: this.#decision,
+      request: this.request,
+      decision: this.decision,
       upstream: this.#upstream.name,
-      status: this.#status,
+      status: this.status,
       whole: this.#res.writableEnded,
       failure,
       error,
-      headMs: (this.#headAt ?? now) - this.#started,
-      ms: now - this.#started
+      headMs: this.headMs ?? now - this.started,
+      ms: now - this.started
     }, this.#witness)
   }
 }

@@ -25,7 +25,7 @@ export interface Outcome {
   ms: number
 }
 
-/** A request that is about to be sent on. */
+/** A request under way. */
 export interface Arrival {
   site: Site
   request: RequestFacts
@@ -33,6 +33,11 @@ export interface Arrival {
   /** Its `body` may be `req` itself, which only the proxy may set flowing. */
   outgoing: Outgoing
   req: IncomingMessage
+  /** By `performance.now()`. */
+  started: number
+  /** How long the response's head took, and its status. Undefined until it has come. */
+  headMs: number | undefined
+  status: number
 }
 
 /** Follows one request without taking part in it. No method may throw or take long. */

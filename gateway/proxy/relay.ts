@@ -1,8 +1,12 @@
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http'
+import type { Socket } from 'node:net'
 import { responseHeaders, serialise } from './headers.js'
 import { type Head, type HeaderList, pairsOf } from './transports/transport.js'
 
 const NOTHING = Buffer.alloc(0)
+/** A read this large means that more is waiting. Such reads go out together, in one write of up to MAX_UNSENT_BYTES. */
+const BULK_BYTES = 32 * 1024
+const MAX_UNSENT_BYTES = 256 * 1024
 
 export function serialiseHead ({ status, reason, headers }: Head): Buffer {
   return serialise(`HTTP/1.1 ${status} ${reason ?? STATUS_CODES[status] ?? ''}`, headers)
@@ -53,7 +57,8 @@ export class Relay {
     const res = this.#res
     if (res.writableEnded) return true
     this.#flushed = true
-    if (this.#remaining === undefined || (this.#remaining -= chunk.length) > 0) return res.write(chunk)
+    if (chunk.length >= BULK_BYTES && res.socket?.writableCorked === 0) holdForThisTurn(res.socket)
+    if (this.#remaining === undefined || (this.#remaining -= chunk.length) > 0) return res.write(chunk) || res.writableLength < MAX_UNSENT_BYTES
     res.end(chunk)
     return true
   }
@@ -78,6 +83,11 @@ export class Relay {
   #speaks11 (): boolean {
     return this.#req.httpVersion === '1.1'
   }
+}
+
+function holdForThisTurn (socket: Socket): void {
+  socket.cork()
+  setImmediate(() => socket.uncork())
 }
 
 function flushHead (relay: Relay): void {

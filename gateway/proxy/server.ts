@@ -37,7 +37,8 @@ export async function buildServer (limits: Config['limits'], { intercept, forwar
     proxyPayloads: false,
     // The plugin insists on an upstream, but `forward` chooses the real one.
     replyOptions: { getUpstream: () => '' },
-    handler: (request, reply) => {
+    // Not `handler`: before that, the plugin parses two URLs that we would not use, at 7% of a request's cost.
+    preHandler: (request, reply) => {
       reply.hijack()
       request.raw.url = request.originalUrl
       forward(request.raw, reply.raw)

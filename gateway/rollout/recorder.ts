@@ -1,6 +1,5 @@
 import type { Config } from '../config/schema.js'
 import type { Arrival, Outcome, Witness } from '../proxy/outcome.js'
-import type { Head } from '../proxy/transports/transport.js'
 import { clientKey, placeOf } from '../routing/canary.js'
 import { laneOf } from '../routing/lanes.js'
 import { pathOf } from '../routing/target.js'
@@ -12,17 +11,13 @@ const OVERDUE_MS = 5000
 /** A request on a rule that is being rolled out, until it ends or is overdue. */
 class Pending implements Witness {
   readonly arrival: Arrival
-  readonly started = performance.now()
-  status = 0
-  headMs: number | undefined
+  /** Its place in the recorder's list, or -1 once it has left. A list is cheaper per request than a set. */
+  index: number
+  declare onOutcome: undefined
 
-  constructor (arrival: Arrival) {
+  constructor (arrival: Arrival, index: number) {
     this.arrival = arrival
-  }
-
-  onHead ({ status }: Head): void {
-    this.status = status
-    this.headMs = performance.now() - this.started
+    this.index = index
   }
 }
 
@@ -32,7 +27,7 @@ type Told = Pick<Outcome, 'request' | 'decision' | 'upstream' | 'status' | 'fail
 export class Recorder {
   config: Config
   readonly #sink: Sink
-  readonly #pending = new Set<Pending>()
+  readonly #pending: Pending[] = []
 
   constructor (config: Config, sink: Sink) {
     this.config = config
@@ -40,25 +35,33 @@ export class Recorder {
   }
 
   follow (arrival: Arrival): Witness {
-    const pending = new Pending(arrival)
-    this.#pending.add(pending)
+    const pending = new Pending(arrival, this.#pending.length)
+    this.#pending.push(pending)
     return pending
   }
 
   record (outcome: Outcome, witness: Witness | undefined): void {
-    const wasOverdue = witness instanceof Pending && !this.#pending.delete(witness)
+    const wasOverdue = witness instanceof Pending && !this.#remove(witness)
     this.#sink.observe(this.#observationOf(outcome, wasOverdue ? 'late' : 'whole'))
   }
 
   reportOverdue (): void {
     const now = performance.now()
-    // A set keeps its order, so the oldest come first.
-    for (const pending of this.#pending) {
-      const { arrival: { request, decision }, started, status, headMs = now - started } = pending
-      if (now - started < OVERDUE_MS) return
-      this.#pending.delete(pending)
-      this.#sink.observe(this.#observationOf({ request, decision, upstream: decision.upstream, status, failure: undefined, headMs }, 'early'))
+    for (const pending of this.#pending.filter(({ arrival }) => now - arrival.started >= OVERDUE_MS)) {
+      const { request, decision, started, status, headMs } = pending.arrival
+      this.#remove(pending)
+      const told = { request, decision, upstream: decision.upstream, failure: undefined, status: headMs === undefined ? 0 : status, headMs: headMs ?? now - started }
+      this.#sink.observe(this.#observationOf(told, 'early'))
     }
+  }
+
+  #remove (pending: Pending): boolean {
+    const { index } = pending
+    if (index === -1) return false
+    const last = this.#pending.pop()!
+    if (last !== pending) this.#pending[last.index = index] = last
+    pending.index = -1
+    return true
   }
 
   #observationOf ({ request, decision, upstream, status, failure, headMs }: Told, part: Observation['part']): Observation {

@@ -13,8 +13,14 @@ export function pathOf (target: string): string {
  */
 export function readPath (path: string): string[] | undefined {
   if (path[0] !== '/' || (NEEDS_A_CLOSER_LOOK.test(path) && isAmbiguous(path))) return undefined
-  const segments = path.slice(1).toLowerCase().split('/')
-  if (segments[segments.length - 1] === '') segments.pop()
+  // By hand, since `split` costs several times as much on every request.
+  const text = path.toLowerCase()
+  const segments: string[] = []
+  for (let start = 1, end = 0; start < text.length; start = end + 1) {
+    end = text.indexOf('/', start)
+    if (end === -1) end = text.length
+    segments.push(text.slice(start, end))
+  }
   return segments
 }
 

@@ -16,6 +16,7 @@ import { prepareRequest } from './request.js'
 import { addToHead, isEventStream, tapBody, writtenHead } from './response.js'
 
 const CALL = Symbol('call')
+const NO_HEADERS: string[] = []
 
 type Watched = ServerResponse & { [CALL]: LocalCall }
 
@@ -37,13 +38,13 @@ export class LocalCall implements Arrival {
   readonly decision: Decision
   readonly req: IncomingMessage
   readonly listener: Listener
+  readonly started = performance.now()
+  headMs: number | undefined
   readonly #routed: Routed
   readonly #res: ServerResponse
-  readonly #started = performance.now()
   #outgoing: Outgoing | undefined
   #witness: Witness | undefined
   #timer: NodeJS.Timeout | undefined
-  #headMs: number | undefined
   #done = false
 
   constructor (routed: Routed, listener: Listener, req: IncomingMessage, res: ServerResponse) {
@@ -54,6 +55,10 @@ export class LocalCall implements Arrival {
     this.listener = listener
     this.#routed = routed
     this.#res = res
+  }
+
+  get status (): number {
+    return this.#res.statusCode
   }
 
   /** Only a shadow needs it, and asks before the app has touched the request. */
@@ -79,19 +84,19 @@ export class LocalCall implements Arrival {
     onClientGone(res, () => this.#onClose())
     prepareRequest(req, this.#routed)
     callHandler(app, req, res, (error) => this.#fail('broken', error))
-    if (this.#headMs === undefined && !this.#done) this.#watch('response')
+    if (this.headMs === undefined && !this.#done) this.#watch('response')
   }
 
   onHead (): void {
     const res = this.#res
     const { config } = this.site
     const { rule, upstream } = this.decision
-    this.#headMs = performance.now() - this.#started
+    this.headMs = performance.now() - this.started
     clearTimeout(this.#timer)
     if (this.#done) return
     const head = rule?.deprecation === undefined && this.#witness?.onHead === undefined ? undefined : writtenHead(res)
     if (head !== undefined) this.#witness?.onHead?.(head)
-    const added = addedHeaders(config, rule, upstream, head?.headers ?? [])
+    const added = addedHeaders(config, rule, upstream, head?.headers ?? NO_HEADERS)
     if (added !== undefined) addToHead(res, added)
     if (isEventStream(res)) this.listener.onOpenEnded(this.req, res, 'events')
     else this.#watch('idle')
@@ -145,8 +150,8 @@ export class LocalCall implements Arrival {
     this.#done = true
     clearTimeout(this.#timer)
     const { request, decision } = this
-    const ms = performance.now() - this.#started
+    const ms = performance.now() - this.started
     const whole = this.#res.writableEnded
-    this.listener.onOutcome({ request, decision, upstream: decision.upstream, status, whole, failure, error, headMs: this.#headMs ?? ms, ms }, this.#witness)
+    this.listener.onOutcome({ request, decision, upstream: decision.upstream, status, whole, failure, error, headMs: this.headMs ?? ms, ms }, this.#witness)
   }
 }

@@ -6,8 +6,10 @@ const FADE = 0.003
  * By Ville's inequality it then reaches 1/p with probability at most p, however often it is looked at.
  */
 export class Wager {
+  /** The mean of the stakes. */
+  wealth = 0
   readonly #oddsRatios: readonly number[]
-  readonly #wealth: number[]
+  readonly #stakes: number[]
   #round: number
   /** A CUSUM of the same bets, used only to tell when the present trouble began. */
   #lead = 1
@@ -15,14 +17,8 @@ export class Wager {
   /** One stake is kept for each guess at how much worse Fastify is. `round` is how many bets could have come before. */
   constructor (oddsRatios: readonly number[], round = 0) {
     this.#oddsRatios = oddsRatios
-    this.#wealth = oddsRatios.map(() => 0)
+    this.#stakes = oddsRatios.map(() => 0)
     this.#round = round
-  }
-
-  get wealth (): number {
-    let sum = 0
-    for (const stake of this.#wealth) sum += stake
-    return sum / this.#wealth.length
   }
 
   get isAhead (): boolean {
@@ -31,19 +27,21 @@ export class Wager {
 
   /** Settles a bet on one request, which is bad with probability `chance` if the apps are alike. */
   settle (side: 'legacy' | 'fastify', bad: boolean, chance: number, fastifyRequests: number): void {
-    const fresh = freshStake(++this.#round)
+    const fresh = ++this.#round < 2 ** 32 ? freshStake(this.#round) : 0
     const kept = Math.max(0.5, 1 - FADE * fastifyRequests)
-    for (let i = 0; i < this.#wealth.length; i++) {
+    let sum = 0
+    for (let i = 0; i < this.#stakes.length; i++) {
       const ratio = side === 'fastify' ? this.#oddsRatios[i]! : 1 / this.#oddsRatios[i]!
       const payoff = kept * (bad ? ratio : 1) / (chance * ratio + 1 - chance)
-      this.#wealth[i] = (this.#wealth[i]! + fresh) * payoff
+      sum += this.#stakes[i] = (this.#stakes[i]! + fresh) * payoff
       if (i === 1) this.#lead = Math.max(1, this.#lead * payoff)
     }
+    this.wealth = sum / this.#stakes.length
   }
 }
 
 /** New money for every round, one unit in all, so that a port which was good for a week is caught when it breaks. */
 function freshStake (round: number): number {
-  const doubling = Math.floor(Math.log2(round))
-  return 1 / ((doubling + 1) * (doubling + 2) * 2 ** doubling)
+  const doubling = 31 - Math.clz32(round)
+  return 1 / ((doubling + 1) * (doubling + 2) * (1 << doubling >>> 0))
 }
