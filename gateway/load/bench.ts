@@ -65,8 +65,8 @@ async function measure ({ requests, unfit }: Vetted, targets: Target[], settings
       const before = await usageOf(target)
       const tally = await generate(target.origin, requests![target.side], { ...settings, durationMs: isWarmup ? settings.warmupMs : settings.durationMs })
       await addUsage(tally, target, before?.cpuMicros)
-      // A warm-up is kept only as evidence of failure. A cold app that was slow to answer has not failed.
-      if (!isWarmup || tally.errors + tally.non2xx.size > 0) rounds.get(target.id)!.push(tally)
+      // A warm-up is kept only as evidence of failure.
+      if (!isWarmup || tally.failed) rounds.get(target.id)!.push(tally)
     }
     if (hasFailed('legacy') || hasFailed('fastify')) break
   }

@@ -1,4 +1,5 @@
 import type { EventEmitter } from 'node:events'
+import { performance } from 'node:perf_hooks'
 import { setTimeout as sleep } from 'node:timers/promises'
 import autocannon from 'autocannon'
 import { type Dispatcher, Pool } from 'undici'
@@ -9,7 +10,7 @@ import { Tally } from './tally.js'
 
 export const TIMEOUT_MS = 10_000
 /** autocannon stops only when it takes a sample. */
-const SAMPLE_MS = 50
+const SAMPLE_MS = 25
 const BUSY_SHARE = 0.9
 const LATE_MS = 10
 const LATE_SHARE = 0.05
@@ -33,15 +34,21 @@ async function flatOut ({ url, ca, servername }: Origin, request: Request, { dur
     url: new URL(url).origin,
     requests: [{ method: request.method as 'GET', path: request.url, headers: { ...request.headers }, body: request.body }],
     connections,
-    duration: durationMs / 1000,
+    duration: (durationMs + TIMEOUT_MS) / 1000,
     timeout: TIMEOUT_MS / 1000,
     setupClient: (client) => watchConnection(client, tally, () => { first ??= performance.now() }),
     servername,
     ...{ sampleInt: SAMPLE_MS, tlsOptions: { ca }, skipAggregateResult: true }
   })
+  const tracker = run as unknown as autocannon.Instance
   // Its last tick comes just before it hangs up, and before the time that it takes over its own statistics.
-  ;(run as unknown as EventEmitter).on('tick', () => { last = performance.now() })
+  tracker.on('tick', () => { last = performance.now() })
+  // A round with no outcome says nothing, so one on a slow app lasts until there is one.
+  const watch = setInterval(() => {
+    if (performance.now() - first! >= durationMs && tally.latency.count + tally.errors > 0) tracker.stop()
+  }, SAMPLE_MS)
   await run
+  clearInterval(watch)
   tally.seconds = (last - first!) / 1000
 }
 

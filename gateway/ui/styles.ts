@@ -63,7 +63,7 @@ th, td { padding: 8px 10px; border-bottom: 1px solid var(--line); text-align: le
 tr > :first-child { padding-left: 0; }
 tr > :last-child { padding-right: 0; }
 thead th { color: var(--muted); font-size: .82rem; font-weight: 600; vertical-align: bottom; }
-tbody th { min-width: 9em; font-weight: 500; }
+tbody th { min-width: 11em; font-weight: 500; }
 tbody tr:last-child > * { border-bottom: 0; }
 .numeric { text-align: right; font-variant-numeric: tabular-nums; }
 td.numeric { white-space: nowrap; }

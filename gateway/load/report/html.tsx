@@ -6,7 +6,7 @@ import { BarChart, LineChart, type Series } from '../../ui/charts.js'
 import { Page } from '../../ui/page.js'
 import { Badge, Card, type Column, Notice, Stat, Stats, Table, type Tone } from '../../ui/parts.js'
 import { renderPage } from '../../ui/render.js'
-import { type BenchReport, type Measurement, PERCENTILES, type RouteReport, TARGET_NAMES, type TargetId, type Verdict } from '../model.js'
+import { type BenchReport, type Measurement, PERCENTILES, type RouteReport, type TargetId, type Verdict } from '../model.js'
 import { mean } from '../statistics.js'
 import { fieldsFor, figure, gateTitle, headline, interval, method, milliseconds, PERCENTILE_KEYS, routeVerdict, setup, times } from './wording.js'
 
@@ -37,16 +37,12 @@ export function asHtml (report: BenchReport): string {
       {gate && <Notice tone={gate.passed ? 'good' : 'bad'}><strong>{gateTitle(gate.passed)}</strong><List items={gate.failures} /></Notice>}
       {compared.length > 0 && <Tiles compared={compared} />}
       <Card title='Routes'>
-        <div class='columns'>
-          <Table label='The verdict on each route' columns={SUMMARY} rows={routes} />
-          {compared.length > 0 && <BarChart title='Requests per second (more is better)' labels={compared.map(({ route }) => route)} series={throughput} format={figure} />}
-        </div>
+        <Table label='The verdict on each route' columns={SUMMARY} rows={routes} />
+        {compared.length > 0 && <BarChart title='Requests per second' labels={compared.map(({ route }) => route)} series={throughput} format={figure} />}
       </Card>
       {routes.map((route) => <RouteCard key={route.route} route={route} atFixedRate={settings.rate !== undefined} />)}
-      <div class='columns'>
-        <Card title='Method'><List items={[...method(report), ...notes]} /></Card>
-        <Card title='Machine and apps'><List items={setup(report)} /></Card>
-      </div>
+      <Card title='Method'><List items={[...method(report), ...notes]} /></Card>
+      <Card title='Machine and apps'><List items={setup(report)} /></Card>
     </Page>
   )
 }
@@ -62,7 +58,7 @@ function Tiles ({ compared }: { compared: RouteReport[] }): VNode {
   const speedOf = (id: TargetId) => (route: RouteReport): number => resultOf(route, id)?.speedup?.ratio ?? NaN
   const tiles: Array<[string, string, (route: RouteReport) => number]> = [
     ['Speed', 'more', speedOf('fastify')],
-    [`Speed, ${TARGET_NAMES['gateway-fastify']}`, 'more', speedOf('gateway-fastify')],
+    ['Speed through the gateway', 'more', speedOf('gateway-fastify')],
     ['Speed, running gateway', 'more', speedOf('gateway')],
     ['p99 latency', 'less', versus(({ latencyMs }) => latencyMs?.p99)],
     ['CPU per request', 'less', versus(({ cpuMicrosPerRequest }) => cpuMicrosPerRequest)],
@@ -76,7 +72,7 @@ function Tiles ({ compared }: { compared: RouteReport[] }): VNode {
           return Number.isFinite(ratio) && <Stat key={label} label={label} value={times(ratio)} detail={`${better} is better`} />
         })}
       </Stats>
-      <small class='muted'>Fastify as a multiple of Express with no gateway, averaged over {plural(compared.length, 'compared route')}. The intervals below say how sure the speeds are.</small>
+      <small class='muted'>Fastify as a multiple of Express alone, averaged over {plural(compared.length, 'compared route')}. The intervals below say how sure the speeds are.</small>
     </div>
   )
 }

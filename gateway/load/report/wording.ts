@@ -16,7 +16,7 @@ export function headline ({ routes }: BenchReport): string {
   const count = (wanted: Verdict): number => routes.filter(({ verdict }) => verdict === wanted).length
   const [faster, slower] = [count('faster'), count('slower')]
   if (compared.length === 0) return 'No route could be compared'
-  if (faster + slower === 0) return 'No clear difference between Express and Fastify'
+  if (faster + slower === 0) return `No clear difference between Express and Fastify${compared.length < routes.length ? ` on the ${plural(compared.length, 'comparable route')} of ${routes.length}` : ''}`
   if (routes.length === 1) return `Fastify is ${routes[0]!.verdict}: ${times(routes[0]!.speedup!.ratio)} the speed of Express`
   const parts = [faster > 0 && `faster on ${faster}`, slower > 0 && `slower on ${slower}`].filter(Boolean)
   return `Fastify is ${parts.join(' and ')} of ${plural(routes.length, 'route')}`
