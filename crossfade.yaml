@@ -5,11 +5,15 @@ listen:
   host: 127.0.0.1
   port: ${GATEWAY_PORT:-8080}
 
+admin: # the dashboard and the admin API. `npm start` makes a key unless CROSSFADE_ADMIN_KEY is set
+  host: 127.0.0.1
+  port: ${ADMIN_PORT:-8081}
+
 upstreams:
   legacy: http://127.0.0.1:${LEGACY_PORT:-3000}
   fastify: http://127.0.0.1:${FASTIFY_PORT:-3001}
 
-apps: # where `crossfade routes` and `crossfade check` read the routes
+apps: # where `crossfade routes`, `crossfade check` and the dashboard read the routes
   legacy: ./legacy-express/app.ts
   fastify: ./fastify-app/app.ts
 

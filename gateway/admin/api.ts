@@ -3,7 +3,7 @@ import type { Control } from '../control.js'
 import { CrossfadeError } from '../errors.js'
 import { explainIssue, listProblems, problemsOf } from '../files/problems.js'
 import { approve, pause, resume, rollback, rollbackAll, setStage } from './actions.js'
-import { requireKey } from './auth.js'
+import { type KeyCheck, requireKey } from './auth.js'
 import { caseFileOf } from './cases.js'
 import { ENDPOINTS, type InputOf, type Operation, type ReplyOf } from './endpoints.js'
 import { openApiDocument } from './openapi.js'
@@ -26,8 +26,8 @@ const HANDLERS: Handlers = {
 }
 
 /** The JSON API. The key is asked for by a hook of this scope, so however a URL is spelled, no route here is reached without it. */
-export async function api (app: FastifyInstance, { control, key }: { control: Control, key: string }): Promise<void> {
-  app.addHook('onRequest', requireKey(app, key))
+export async function api (app: FastifyInstance, { control, checkKey }: { control: Control, checkKey: KeyCheck }): Promise<void> {
+  app.addHook('onRequest', requireKey(checkKey))
   app.setNotFoundHandler(answerNotFound)
   // A rollback typed in a hurry must not fail on its content type, or on having no body.
   app.removeAllContentTypeParsers()

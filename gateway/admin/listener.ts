@@ -1,10 +1,13 @@
+import { Readable } from 'node:stream'
 import helmet from '@fastify/helmet'
 import rateLimit from '@fastify/rate-limit'
 import Fastify, { type FastifyBaseLogger, LogController } from 'fastify'
 import type { Control } from '../control.js'
-import { PROMETHEUS_TYPE, prometheusText } from '../metrics/prometheus.js'
+import { dashboard } from '../dashboard/routes.js'
+import { PROMETHEUS_TYPE, prometheusChunks } from '../metrics/prometheus.js'
 import { listenOn } from '../proxy/listen.js'
 import { api } from './api.js'
+import { keyCheck } from './auth.js'
 import { answerError, answerNotFound, sendProblem } from './problems.js'
 
 const MAX_BODY = 16_384
@@ -12,6 +15,10 @@ const MAX_BODY = 16_384
 const MAX_HEAD = 65_536
 const REQUEST_TIMEOUT_MS = 30_000
 const CLOSE_GRACE_MS = 1000
+
+const SELF = ["'self'"]
+const NONE = ["'none'"]
+const POLICY = { defaultSrc: NONE, scriptSrc: SELF, styleSrc: SELF, imgSrc: SELF, connectSrc: SELF, formAction: SELF, baseUri: NONE, frameAncestors: NONE }
 
 export interface AdminOptions {
   address: { host: string, port: number }
@@ -35,8 +42,13 @@ export function buildAdmin (control: Control, { address, key, log, isReady }: Ad
     routerOptions: { maxParamLength: MAX_HEAD },
     frameworkErrors: answerError
   })
-  // The listener speaks plain HTTP, so browsers must not be sent to HTTPS.
-  app.register(helmet, { strictTransportSecurity: false, contentSecurityPolicy: { directives: { upgradeInsecureRequests: null } } })
+  app.register(helmet, {
+    // The listener speaks plain HTTP, so browsers must not be sent to HTTPS.
+    strictTransportSecurity: false,
+    contentSecurityPolicy: { useDefaults: false, directives: POLICY },
+    // Under `no-referrer` a browser sends `Origin: null` with our own forms.
+    referrerPolicy: { policy: 'same-origin' }
+  })
   app.register(rateLimit, { global: false })
   app.addHook('onRequest', async (_request, reply) => { reply.header('cache-control', 'no-store') })
   app.setErrorHandler(answerError)
@@ -44,8 +56,13 @@ export function buildAdmin (control: Control, { address, key, log, isReady }: Ad
 
   app.get('/health/liveness', () => ({ status: 'ok' }))
   app.get('/health/readiness', async (_request, reply) => isReady() ? { status: 'ok' } : sendProblem(reply, 503, 'The gateway is starting or draining.'))
-  app.get('/metrics', async (_request, reply) => reply.type(PROMETHEUS_TYPE).send(prometheusText(control)))
-  app.register(api, { prefix: '/api', control, key })
+  app.get('/metrics', async (_request, reply) => reply.type(PROMETHEUS_TYPE).send(Readable.from(await prometheusChunks(control))))
+  app.register(async (scope) => {
+    // One count of wrong keys, wherever they are tried.
+    const checkKey = keyCheck(scope, key)
+    scope.register(api, { prefix: '/api', control, checkKey })
+    scope.register(dashboard, { control, key, checkKey })
+  })
 
   return {
     listen: async () => await listenOn(app, address, 'admin'),

@@ -1,5 +1,6 @@
 import { withRoutes } from '../inventory/parity-cases.js'
 import { runParity } from '../parity/check.js'
+import { asHtml } from '../parity/report/html.js'
 import { asJunit } from '../parity/report/junit.js'
 import { asMarkdown } from '../parity/report/markdown.js'
 import type { ParityReport } from '../parity/report/report.js'
@@ -11,7 +12,7 @@ import { defineCommand } from './command.js'
 import { asJson, type Formats, reporter, reportFlags } from './output.js'
 import { progressLine } from './progress.js'
 
-const formats: Formats<ParityReport> = { text: asText, json: asJson, junit: asJunit, markdown: asMarkdown }
+const formats: Formats<ParityReport> = { text: asText, json: asJson, junit: asJunit, markdown: asMarkdown, html: asHtml }
 
 export default defineCommand({
   flags: {
