@@ -11,6 +11,7 @@ import { Pool } from 'undici'
 import { parseConfig } from '../gateway/config/parse.js'
 import { startControl } from '../gateway/control.js'
 import { buildDataPlane } from '../gateway/data-plane.js'
+import { Windows } from '../gateway/rate-limit/counter.js'
 import { FileStore } from '../gateway/state/file-store.js'
 
 const COPIES = Number(process.argv[2] ?? 500_000)
@@ -45,7 +46,7 @@ const config = parseConfig({
   rollout: { shadow: { rechecksPerSecond: 10_000 } }
 })
 const control = await startControl(config, new FileStore(dir, log), log)
-const traffic = await buildDataPlane(config, { log, sink: control.sink, positionOf: control.rollout.positionOf })
+const traffic = await buildDataPlane(config, { log, hit: new Windows().hit, sink: control.sink, positionOf: control.rollout.positionOf })
 const client = new Pool(await traffic.listen(), { connections: CONNECTIONS })
 
 let sent = 0

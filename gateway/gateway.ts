@@ -4,8 +4,10 @@ import { checkAdminKey } from './admin/key.js'
 import type { Config } from './config/schema.js'
 import { startControl } from './control.js'
 import { buildDataPlane } from './data-plane.js'
-import { FileStore } from './state/file-store.js'
+import { openCounter } from './rate-limit/open.js'
+import { openStore } from './state/open.js'
 import type { Store } from './state/store.js'
+import type { WorkerPool } from './workers/pool.js'
 
 /** Keys that are read once, at the start. */
 const NEEDS_RESTART = ['listen', 'admin', 'limits', 'state', 'workers'] as const
@@ -36,9 +38,15 @@ export async function buildGateway (initial: Config, { logger: log, store, admin
   let adminUrl: string | undefined
   const isReady = (): boolean => url !== undefined && closing === undefined
 
-  const control = await startControl(initial, store ?? new FileStore(initial.state.dir!, log), log)
-  const traffic = await buildDataPlane(initial, { log, sink: control.sink, positionOf: control.rollout.positionOf }).catch(async (error: unknown) => {
-    await control.close()
+  let pool: WorkerPool | undefined
+  const control = await startControl(initial, store ?? await openStore(initial, log), log, () => pool?.positionsChanged())
+  const counter = openCounter(initial, log)
+  const release = async (): Promise<void> => await control.close().finally(counter.close)
+  const options = { log, sink: control.sink, hit: counter.hit, positionOf: control.rollout.positionOf }
+  if (initial.workers > 1) pool = new (await import('./workers/pool.js')).WorkerPool(initial, options)
+  await counter.prepare(initial)
+  const traffic = pool ?? await buildDataPlane(initial, options).catch(async (error: unknown) => {
+    await release()
     throw error
   })
 
@@ -56,12 +64,13 @@ export async function buildGateway (initial: Config, { logger: log, store, admin
       return url
     },
     async apply (next) {
+      await counter.prepare(next)
       await traffic.apply(next)
       await control.apply(next)
       const keys = NEEDS_RESTART.filter((key) => !isDeepStrictEqual(initial[key], next[key]))
       if (keys.length > 0) log.warn({ keys }, 'these changes take effect after a restart')
     },
     // The admin listener outlasts the drain, so that probes and metrics can follow it.
-    close: async () => await (closing ??= traffic.close().finally(admin?.close).finally(control.close))
+    close: async () => await (closing ??= traffic.close().finally(admin?.close).finally(release))
   }
 }

@@ -19,7 +19,7 @@ export function inconsistencies (config: Config): Problem[] {
   return unmatched.length > 0 ? unmatched : [...repeatedNames(config.routes)]
 }
 
-function * settingProblems ({ upstreams, state }: Config): Generator<Problem> {
+function * settingProblems ({ upstreams }: Config): Generator<Problem> {
   for (const [name, upstream] of Object.entries(upstreams)) {
     if (!UPSTREAM_NAME.test(name)) yield { path: ['upstreams', name], message: 'must start with a letter and hold only letters, digits, `_` and `-`.' }
     if ((upstream.module === undefined) === (upstream.urls.length === 0)) yield { path: ['upstreams', name], message: 'needs either `url` or `module`. Give it one of them.' }
@@ -30,7 +30,6 @@ function * settingProblems ({ upstreams, state }: Config): Generator<Problem> {
       yield { path: ['upstreams', name, 'ca'], message: 'has no effect on an http:// URL. Use https://, or remove it.' }
     }
   }
-  if (state.dir !== undefined && state.redis !== undefined) yield { path: ['state'], message: 'has both `dir` and `redis`. Keep one.' }
 }
 
 function * keyProblems (rule: Rule, upstreams: string[]): Generator<[key: keyof Rule | undefined, message: string]> {

@@ -26,6 +26,6 @@ export function parseConfig (input: unknown, { baseDir = '.', locate }: ParseOpt
     upstream.module &&= resolve(baseDir, upstream.module)
   }
   for (const side of ['legacy', 'fastify'] as const) config.apps[side] &&= resolve(baseDir, config.apps[side])
-  if (config.state.redis === undefined) config.state.dir = resolve(baseDir, config.state.dir ?? '.crossfade')
+  config.state.dir = resolve(baseDir, config.state.dir ?? '.crossfade')
   return config
 }

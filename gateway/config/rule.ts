@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { rateLimitSchema } from './rate-limit.js'
 import { autopilotSchema } from './rollout.js'
 import { duration, fieldName } from './values.js'
 
@@ -48,6 +49,8 @@ export const ruleSchema = z.strictObject({
   to: z.string().optional().describe('In place of `stage`: the upstream that always answers.'),
   stripPrefix: z.boolean().default(false).describe('With `to`: remove the prefix from the path, and name it in X-Forwarded-Prefix.'),
   fallback: z.boolean().default(true).describe('Let Express answer when Fastify cannot be reached. Turn it off once Express no longer has the route.'),
+  rateLimit: z.union([z.boolean().refine((on) => !on, 'needs a `max`, as in `{ max: 100 }`.').transform(() => false as const), rateLimitSchema], 'must be false, or a map with `max`.').optional()
+    .describe('A limit of its own, with the keys of `rateLimit`, in place of the global one. `false` lifts it.'),
   deprecation: deprecation.optional(),
   timeouts: z.strictObject({
     response: duration.optional().describe('Replaces the upstream\'s and `timeouts.response`.'),

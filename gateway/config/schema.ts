@@ -1,6 +1,7 @@
 import proxyAddr from 'proxy-addr'
 import { z } from 'zod'
 import { comparingSchema } from './comparing.js'
+import { describedRateLimit } from './rate-limit.js'
 import { rolloutSchema } from './rollout.js'
 import { ruleSchema } from './rule.js'
 import { upstreamSchema } from './upstream.js'
@@ -22,6 +23,18 @@ const trustedProxy = z.string().refine((text) => {
     return false
   }
 }, NOT_A_PROXY)
+
+const NOT_A_REDIS_URL = 'must be like redis://user:password@host:6379/0, with any special characters in the password percent-encoded.'
+
+function isRedisUrl (text: string): boolean {
+  try {
+    const { hostname, pathname, username, password, hash } = new URL(text)
+    decodeURIComponent(username + password)
+    return hostname !== '' && hash === '' && /^(\/\d*)?$/.test(pathname)
+  } catch {
+    return false
+  }
+}
 
 const host = z.string().min(1).default('127.0.0.1')
 
@@ -65,15 +78,19 @@ export const configSchema = z.strictObject({
     keepAliveTimeout: positiveDuration.prefault('72s').describe('How long an idle client connection stays open. Keep it above a load balancer\'s.'),
     connections: z.int().min(1).default(50_000).describe('Open client connections in one process. Further ones are closed at once.')
   }).prefault({}),
+  rateLimit: describedRateLimit.optional(),
   rollout: rolloutSchema.prefault({}),
   parity: comparingSchema.prefault({}),
   state: z.strictObject({
-    dir: z.string().min(1).optional().describe('The folder for stages, evidence and history. Default: `.crossfade`.'),
-    redis: z.string().regex(/^rediss?:\/\//, 'must start with redis:// or rediss://.').optional().describe('Accepted; nothing is stored yet.')
+    dir: z.string().min(1).optional().describe('The folder for stages, evidence and history; with `redis`, for this gateway\'s copy of the stages. Default: `.crossfade`.'),
+    redis: z.string().regex(/^rediss?:\/\//, 'must start with redis:// or rediss://.').refine(isRedisUrl, NOT_A_REDIS_URL).optional()
+      .describe('A Redis URL. Gateways with the same one share stages, evidence and history.'),
+    prefix: z.string().regex(/^[\w.:-]{1,64}$/, 'must be up to 64 letters, digits, `_`, `.`, `:` and `-`.').default('crossfade')
+      .describe('What the keys in Redis start with. Give each migration in one Redis its own.')
   }).prefault({}),
   logLevel: logLevel.default('info').describe('The least level that is logged. CROSSFADE_LOG_LEVEL replaces it.'),
   accessLog: z.boolean().default(false).describe('Log one line for each request, at some cost in CPU.'),
-  workers: z.int().min(1).max(256).default(1).describe('Accepted; the gateway runs as one process for now.')
+  workers: z.int().min(1).max(256).default(1).describe('Processes that carry traffic. With more than one, a further process keeps the one view of stages, evidence and metrics.')
 })
 
 export type Config = z.output<typeof configSchema>

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { RequestFacts } from '../routing/request.js'
 import type { Decision } from '../routing/router.js'
 import type { Failure } from './failures.js'
-import type { Site } from './site.js'
+import type { Routed, Site } from './site.js'
 import type { Head, Outgoing } from './transports/transport.js'
 
 /** The status that nginx made customary for a client that left before any answer. */
@@ -23,6 +23,12 @@ export interface Outcome {
   headMs: number
   /** From the request's headers to the end of the response. */
   ms: number
+}
+
+/** The outcome of a request that the gateway answered itself. It is no evidence about either app. */
+export function refusal ({ request, decision }: Routed, status: number): Outcome {
+  const upstream = 'gateway'
+  return { request, decision: { ...decision, upstream, why: 'to' }, upstream, status, whole: true, failure: undefined, error: undefined, headMs: 0, ms: 0 }
 }
 
 /** A request under way. */

@@ -1,14 +1,17 @@
-import type { IncomingMessage } from 'node:http'
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { FastifyRequest } from 'fastify'
 import type { Logger } from 'pino'
 import type { HostedApps } from '../apps/hosted.js'
 import type { Config, Rule } from '../config/schema.js'
+import type { Hit } from '../rate-limit/counter.js'
+import { buildLimiter, limitOf, sendTooMany } from '../rate-limit/limiter.js'
 import type { Position } from '../routing/position.js'
 import { Connections } from './connections.js'
 import { Exchange } from './exchange.js'
 import { isHandshake } from './handshakes.js'
 import { LocalCall } from './in-process/call.js'
 import { listenOn } from './listen.js'
-import type { Arrival, Listener, Outcome, Witness } from './outcome.js'
+import { type Arrival, type Listener, type Outcome, refusal, type Witness } from './outcome.js'
 import { buildServer } from './server.js'
 import { type Routed, Site } from './site.js'
 
@@ -16,8 +19,11 @@ const ROUTED = Symbol('routed')
 
 type WithRoute = IncomingMessage & { [ROUTED]: Routed }
 
+const routedOf = ({ raw }: FastifyRequest): Routed => (raw as WithRoute)[ROUTED]
+
 export interface ProxyOptions {
   log: Logger
+  hit: Hit
   positionOf?: (rule: Rule) => Position
   witness: (arrival: Arrival) => Witness | undefined
   onOutcome: (outcome: Outcome, witness: Witness | undefined) => void
@@ -30,7 +36,7 @@ export interface Proxy {
   close: () => Promise<void>
 }
 
-export async function buildProxy (config: Config, { log, positionOf, witness, onOutcome }: ProxyOptions): Promise<Proxy> {
+export async function buildProxy (config: Config, { log, hit, positionOf, witness, onOutcome }: ProxyOptions): Promise<Proxy> {
   let hosted: HostedApps | undefined
   const siteFor = async (next: Config, previous?: Site): Promise<Site> => {
     for (const { module } of Object.values(next.upstreams)) {
@@ -52,20 +58,36 @@ export async function buildProxy (config: Config, { log, positionOf, witness, on
     beforeHead: (res) => connections.closeAfterIfDraining(res),
     onOpenEnded: (req, res, kind) => connections.markOpenEnded(req.socket, res, kind)
   }
+  const callInProcess = (routed: Routed, req: IncomingMessage, res: ServerResponse): boolean => {
+    const local = routed.site.upstream(routed.decision.upstream).app
+    if (local === undefined || req.headers.expect !== undefined || isHandshake(req)) return false
+    new LocalCall(routed, listener, req, res).start(local)
+    return true
+  }
+  const sendOn = (routed: Routed, req: IncomingMessage, res: ServerResponse): void => new Exchange(routed, listener, req, res, isHandshake(req)).start()
+
   const app = await buildServer(config.limits, {
     intercept (req, res) {
       connections.noteRequest(res)
       const routed = site.route(req)
-      const local = site.upstream(routed.decision.upstream).app
-      if (local === undefined || req.headers.expect !== undefined || isHandshake(req)) {
-        (req as WithRoute)[ROUTED] = routed
-        return false
-      }
-      new LocalCall(routed, listener, req, res).start(local)
-      return true
+      if (limitOf(routed) === undefined && callInProcess(routed, req, res)) return true
+      ;(req as WithRoute)[ROUTED] = routed
+      return false
     },
-    forward: (req, res) => new Exchange((req as WithRoute)[ROUTED], listener, req, res, isHandshake(req)).start()
+    forward (request, res) {
+      const routed = routedOf(request)
+      const limit = limitOf(routed)
+      if (limit === undefined) return sendOn(routed, request.raw, res)
+      limiter(request).then((seconds) => {
+        if (request.raw.socket.destroyed) return
+        if (seconds === undefined) return callInProcess(routed, request.raw, res) || sendOn(routed, request.raw, res)
+        listener.beforeHead(res)
+        sendTooMany(res, limit, seconds)
+        listener.onOutcome(refusal(routed, res.statusCode), undefined)
+      })
+    }
   })
+  const limiter = await buildLimiter(app, hit, routedOf)
   const connections = new Connections(app.server)
 
   return {

@@ -1,6 +1,6 @@
 import http, { type IncomingMessage, type ServerResponse } from 'node:http'
 import httpProxy from '@fastify/http-proxy'
-import Fastify, { type FastifyInstance } from 'fastify'
+import Fastify, { type FastifyInstance, type FastifyRequest } from 'fastify'
 import type { Config } from '../config/schema.js'
 import { routeHandshakes } from './handshakes.js'
 import { refuse } from './refusals.js'
@@ -8,7 +8,7 @@ import { refuse } from './refusals.js'
 export interface Handlers {
   /** Sees each request first. If it returns true it has taken the request, and Fastify is not run a second time for an app in this process. */
   intercept: (req: IncomingMessage, res: ServerResponse) => boolean
-  forward: (req: IncomingMessage, res: ServerResponse) => void
+  forward: (request: FastifyRequest, res: ServerResponse) => void
 }
 
 /** The traffic listener: a Fastify app with one route, which hands every request to `forward` unread. */
@@ -41,7 +41,7 @@ export async function buildServer (limits: Config['limits'], { intercept, forwar
     preHandler: (request, reply) => {
       reply.hijack()
       request.raw.url = request.originalUrl
-      forward(request.raw, reply.raw)
+      forward(request, reply.raw)
     }
   })
 

@@ -105,6 +105,12 @@ export class LocalCall implements Arrival {
   #tap (witness: Witness): void {
     const { req } = this
     tapBody(this.#res, (chunk) => witness.onData!(chunk))
+    // Behind a rate limit, some of the body has come already.
+    if (req.readableLength > 0) {
+      const early: Buffer = req.read(req.readableLength)
+      req.unshift(early)
+      witness.onUpload?.(early)
+    }
     // The parser's side of the stream, since a data listener would take the body from the app.
     const push = req.push.bind(req)
     req.push = (chunk: Buffer | null): boolean => {
