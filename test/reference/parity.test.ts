@@ -8,6 +8,13 @@ import { REQUESTS } from './requests.js'
 
 const caseOf = ([status, request, headers, body]) => ({ status, request, headers, body })
 
+// What the probes find and the example lives with. docs/example.md lists the same.
+const accept = [
+  { route: 'GET /static', where: 'status', reason: 'the page is served without the redirect to /static/' },
+  { prefix: '/api/missing', cause: 'rate-limit-headers', reason: 'Fastify finds a scope\'s 404 handler by exact letter case' },
+  { route: 'POST /api/uploads', where: 'header x-min-client-version', reason: 'Express refuses broken JSON before this middleware runs' }
+]
+
 async function bothApps (t, env = {}) {
   const settings = readSettings({ SQLITE_FILE: ':memory:', LOG_LEVEL: 'silent', ...env })
   const stores = [await openStore(settings), await openStore(settings)]
@@ -15,9 +22,9 @@ async function bothApps (t, env = {}) {
   const fastify = await buildFastify({ settings, store: stores[1] })
   t.teardown(() => fastify.close())
 
-  async function check (rows) {
-    const { summary } = await assertParity({ legacy, fastify, cases: rows.map(caseOf), writes: true, probes: false, concurrency: 1 })
-    t.equal(summary.matched, rows.length, 'every request matches')
+  async function check (rows, probes = false) {
+    const { cases } = await assertParity({ legacy, fastify, cases: rows.map(caseOf), writes: true, probes, accept, concurrency: 1 })
+    t.equal(cases.filter(({ probe, verdict }) => probe === undefined && verdict === 'match').length, rows.length, 'every request matches')
   }
   return { check, stores, fastify }
 }
@@ -35,6 +42,11 @@ t.test('every ported route answers as Express does', async (t) => {
     .flatMap(([path, methods]) => Object.keys(methods).map((method) => `${method.toUpperCase()} ${path.replace('{id}', ':id')}`))
   t.ok(documented.includes('GET /api/users/:id'))
   t.strictSame(documented.filter((route) => !reached.has(route)), [], 'the table leaves no route out')
+})
+
+t.test('probes find only the accepted differences', async (t) => {
+  const { check } = await bothApps(t, { RATE_LIMIT_MAX: '100000' })
+  await check(REQUESTS, true)
 })
 
 t.test('the rate limit counts each client behind the gateway', async (t) => {
