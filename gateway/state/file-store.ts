@@ -6,12 +6,12 @@ import { fingerprintOf, watchFile } from '../config/watch.js'
 import { CrossfadeError, messageOf } from '../errors.js'
 import { type Evidence, evidenceSchema } from '../rollout/evidence.js'
 import { mapInSlices } from '../rollout/slices.js'
+import { EvidenceTexts } from './evidence-texts.js'
 import { withLock } from './lock.js'
-import { changeSchema, ruleStateSchema } from './schema.js'
+import { stagesSchema } from './schema.js'
 import { jsonList, type Sealed, SealedFormat } from './sealed-file.js'
 import { emptySnapshot, type Snapshot, type Store, withWrites, type Write } from './store.js'
 
-const stagesSchema = z.object({ rules: z.array(z.tuple([z.string(), ruleStateSchema])), history: z.array(changeSchema) })
 const allEvidenceSchema = z.array(z.tuple([z.string(), evidenceSchema]))
 type StoredStages = z.output<typeof stagesSchema>
 
@@ -19,17 +19,13 @@ type StoredStages = z.output<typeof stagesSchema>
 const STAGE_FILES = ['stages.json', 'stages.copy.json'] as const
 /** Tells stage files that have gone from ones that never were. */
 const MARKER = 'stages.written'
-/** Past this many characters of evidence, further rules are stored with their counts alone. */
-const EVIDENCE_BUDGET = 16 * 2 ** 20
 
 export class FileStore implements Store {
   readonly #dir: string
   readonly #log: Logger
   readonly #reported = new Set<string>()
   readonly #stages = new SealedFormat(stagesSchema)
-  /** As JSON, so that only what has changed is serialised again. */
-  readonly #evidence = new Map<string, string>()
-  #evidenceSize = 0
+  readonly #evidence = new EvidenceTexts()
   #watcher: { stop: () => void } | undefined
   #mending: Promise<unknown> = Promise.resolve()
 
@@ -83,17 +79,17 @@ export class FileStore implements Store {
     const result = await new SealedFormat(allEvidenceSchema).read(join(this.#dir, 'evidence.json'))
     if (result.found === 'damage') this.#reportDamage(result.keptAs)
     const evidence = new Map(result.found === 'data' ? result.data : [])
-    for (const entry of evidence) this.#keep(entry)
+    for (const entry of evidence) this.#evidence.keep(entry)
     return evidence
   }
 
   async shareEvidence (changed: Map<string, Evidence>, rules: Set<string>): Promise<Array<Map<string, Evidence>>> {
     if (changed.size === 0) return []
-    await mapInSlices(changed, (entry) => this.#keep(entry))
-    for (const name of this.#evidence.keys()) if (!rules.has(name)) this.#forget(name)
+    await mapInSlices(changed, (entry) => this.#evidence.keep(entry))
+    this.#evidence.keepOnly(rules)
     // A lock of its own, so that a rollback is never stored behind a large file.
     await withLock(join(this.#dir, 'evidence.lock'), async () => {
-      await new SealedFormat(allEvidenceSchema).write([join(this.#dir, 'evidence.json')], jsonList([...this.#evidence.values()]))
+      await new SealedFormat(allEvidenceSchema).write([join(this.#dir, 'evidence.json')], jsonList([...this.#evidence.byRule.values()]))
     })
     return []
   }
@@ -114,22 +110,6 @@ export class FileStore implements Store {
     const result = await this.#stages.read(join(this.#dir, name))
     if (result.found === 'damage') this.#reportDamage(result.keptAs)
     return result
-  }
-
-  #keep ([name, evidence]: [string, Evidence]): void {
-    this.#forget(name)
-    let text = JSON.stringify([name, evidence])
-    if (this.#evidenceSize + text.length > EVIDENCE_BUDGET) {
-      const causes = Object.fromEntries(Object.entries(evidence.causes).map(([code, { count }]) => [code, { count, routes: [], samples: [] }]))
-      text = JSON.stringify([name, { ...evidence, causes, baselines: {} }])
-    }
-    this.#evidence.set(name, text)
-    this.#evidenceSize += text.length
-  }
-
-  #forget (name: string): void {
-    this.#evidenceSize -= this.#evidence.get(name)?.length ?? 0
-    this.#evidence.delete(name)
   }
 
   #reportDamage (keptAs: string): void {

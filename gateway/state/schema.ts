@@ -21,7 +21,11 @@ export const ruleStateSchema = position.extend({
   hold: z.enum(['rolled-back', 'paused']).optional(),
   approved: z.boolean().optional(),
   /** Changes with every edit. Empty for a rule that has never had one. */
-  revision: z.string()
+  revision: z.string(),
+  /** Grows with every edit, so that a store which has gone back in time is noticed. */
+  serial: z.number().optional(),
+  /** The serial of the latest rollback that this state is, or came after. */
+  lastRollback: z.number().optional()
 })
 
 export const changeSchema = z.object({
@@ -34,6 +38,8 @@ export const changeSchema = z.object({
   by: z.string(),
   reason: z.string()
 })
+
+export const stagesSchema = z.object({ rules: z.array(z.tuple([z.string(), ruleStateSchema])), history: z.array(changeSchema) })
 
 export type RuleState = z.output<typeof ruleStateSchema>
 export type Change = z.output<typeof changeSchema>

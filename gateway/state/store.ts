@@ -7,6 +7,10 @@ export interface Snapshot {
   history: Change[]
   /** Set when stages were stored and can no longer be read. */
   lost?: string
+  /** Rules whose own stored state cannot be read. They are not in `rules`. */
+  damaged?: Set<string>
+  /** Set by `open` when the store cannot be reached, so that this snapshot says nothing. */
+  away?: string
 }
 
 export interface Write {
@@ -18,6 +22,8 @@ export interface Write {
 
 /** Where stages, history and evidence outlive a process. Any method but `open` and `close` may reject, and none may hang. */
 export interface Store {
+  /** Only a store that machines share has one: what this gateway last followed, kept on its own disk. */
+  copy?: { read: () => Promise<Snapshot | undefined>, write: (snapshot: Snapshot) => Promise<void> }
   /** The first read. It rejects only for a newer format. `onChange` is called when another gateway may have written. */
   open: (onChange: () => void) => Promise<Snapshot>
   read: () => Promise<Snapshot>
