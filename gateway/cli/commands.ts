@@ -20,5 +20,6 @@ export const COMMANDS: Record<string, Entry> = {
   history: { summary: 'Show who or what changed the rules, and why', load: () => import('./history.js') },
   scaffold: { summary: 'Write typed Fastify routes from an API document or an Express app', load: () => import('./scaffold.js') },
   'export cases': { summary: 'Write the requests that differed in shadow as a parity case file', load: () => import('./export-cases.js') },
+  'export nginx': { summary: 'Write an nginx.conf in which settled rules bypass the gateway', load: () => import('./export-nginx.js') },
   'export openapi': { summary: 'Merge the apps\' API documents by who serves each route', load: () => import('./export-openapi.js') }
 }

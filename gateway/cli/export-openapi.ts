@@ -8,16 +8,12 @@ import { documentOf } from '../openapi/from-inventory.js'
 import { loadSpec } from '../openapi/load.js'
 import { type Described, mergeDocuments } from '../openapi/merge.js'
 import type { Origin } from '../parity/client.js'
-import { printable } from '../text/escape.js'
 import { optionalConfig, routeSourceFor } from './apps.js'
 import { defineCommand } from './command.js'
+import { effectiveStages, note, STAGES_FLAG } from './effective-stages.js'
 import { asJson, reporter, reportFlags } from './output.js'
 
 const formats = { json: asJson, yaml: (document: unknown) => stringify(document, { aliasDuplicateObjects: false, compat: 'yaml-1.1' }) }
-
-function note (text: string): void {
-  process.stderr.write(`${printable(text)}\n`)
-}
 
 async function describe (name: string, source: string | Origin): Promise<Described> {
   if (typeof source === 'string' && !isUrl(source) && /\.(json|ya?ml)$/i.test(source)) return { spec: await loadSpec(source) }
@@ -44,12 +40,14 @@ export default defineCommand({
   flags: {
     legacy: { value: 'APP_OR_SPEC', help: 'The Express app: a module, a URL, or its Swagger or OpenAPI file (default: the config\'s)' },
     fastify: { value: 'APP_OR_SPEC', help: 'The Fastify app, likewise' },
+    ...STAGES_FLAG,
     ...reportFlags(formats)
   },
   example: 'crossfade export openapi --legacy swagger.json --fastify src/app.ts --out openapi.json',
   async run ({ flags }) {
     const report = reporter(formats, { ...flags, format: flags.format ?? (/\.ya?ml$/i.test(flags.out ?? '') ? 'yaml' : 'json') })
     const config = await optionalConfig(flags.config)
+    const positionOf = config && await effectiveStages(config, flags)
     const hasFastify = (flags.fastify ?? config?.apps.fastify ?? config?.upstreams.fastify) !== undefined
     const upstreams = {
       legacy: await describe('legacy', routeSourceFor('legacy', flags.legacy, config)),
@@ -57,7 +55,7 @@ export default defineCommand({
       ...config !== undefined && Object.fromEntries(await describeFurther(config))
     }
     if (config === undefined && hasFastify) note('There is no config, so no rule sends anything to Fastify.')
-    const { document, notes } = mergeDocuments(config?.routes ?? [], upstreams)
+    const { document, notes } = mergeDocuments(config?.routes ?? [], upstreams, positionOf)
     notes.forEach(note)
     await report(document)
     return 0
