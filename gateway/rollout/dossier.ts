@@ -4,7 +4,7 @@ import { CLIENT_LEFT } from '../proxy/outcome.js'
 import { type Lane, lanesOf, shareOf } from '../routing/position.js'
 import type { RuleState } from '../state/schema.js'
 import { RouteNames } from '../traffic/route-names.js'
-import { addComparison, addRequest, emptyEvidence, type Evidence } from './evidence.js'
+import { addComparison, addRequest, emptyEvidence, type Evidence, mergeEvidence } from './evidence.js'
 import { type Harm, Judge, MAX_ROUTES } from './judge/judge.js'
 import type { Mode } from './judge/watch.js'
 import type { Observation, ShadowResult } from './observation.js'
@@ -24,9 +24,11 @@ export class Dossier {
   /** Whether there is something new to store. */
   dirty = false
   readonly #judge: Judge
+  readonly #ofPeers: () => Evidence[]
   readonly #names = new RouteNames(2 * MAX_ROUTES)
 
-  constructor (rule: Rule, state: RuleState, stored: Evidence | undefined, now: number) {
+  constructor (rule: Rule, state: RuleState, stored: Evidence | undefined, now: number, ofPeers: () => Evidence[] = () => []) {
+    this.#ofPeers = ofPeers
     this.rule = rule
     this.state = state
     this.#judge = new Judge(stored?.baselines)
@@ -72,22 +74,28 @@ export class Dossier {
   }
 
   guardStatus (guard: RolloutSettings['guard'], now: number): GuardStatus {
+    const shared = mergeEvidence(this.evidence, this.#ofPeers())
     const states = lanesOf(this.rule).map((lane) => {
       const mode = this.#modeOf(lane, guard, now)
-      const { legacy, fastify } = this.evidence[lane]
+      const { legacy, fastify } = shared[lane]
       const hasControl = mode === 'split' ? legacy.requests >= ENOUGH_TO_WATCH : this.#judge.hasBaseline(lane)
       return mode === 'learn' ? 'off' : hasControl && fastify.requests >= ENOUGH_TO_WATCH ? 'watching' : 'waiting'
     })
     return states.includes('watching') ? 'watching' : states.includes('waiting') ? 'waiting' : 'off'
   }
 
-  /** The evidence with the judge's present doubt. */
-  current (): Evidence {
-    return { ...this.evidence, doubt: this.#judge.doubt() }
+  /** What all gateways have seen at this position. */
+  shared (): Evidence {
+    return mergeEvidence(this.#current(), this.#ofPeers())
   }
 
   toStored (): Evidence {
-    return { ...this.current(), baselines: this.#judge.baselines() }
+    return { ...this.#current(), baselines: this.#judge.baselines() }
+  }
+
+  /** The evidence with the judge's present doubt. */
+  #current (): Evidence {
+    return { ...this.evidence, doubt: this.#judge.doubt() }
   }
 
   #modeOf (lane: Lane, { afterMigration }: RolloutSettings['guard'], now: number): Mode {

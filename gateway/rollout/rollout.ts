@@ -6,7 +6,7 @@ import type { Change } from '../state/schema.js'
 import type { Store } from '../state/store.js'
 import { type Plan, planFor } from './autopilot.js'
 import { Dossier } from './dossier.js'
-import { type Evidence, mergeEvidence } from './evidence.js'
+import type { Evidence } from './evidence.js'
 import { describeHarm } from './judge/judge.js'
 import type { Observation, ShadowResult, Sink } from './observation.js'
 import { mapInSlices } from './slices.js'
@@ -101,8 +101,10 @@ export class Rollout implements Sink {
   dossierOf (rule: Rule): Dossier {
     let dossier = this.#dossiers.get(rule.name)
     if (dossier === undefined) {
-      this.#dossiers.set(rule.name, dossier = new Dossier(rule, this.stages.stateOf(rule), this.#resumed.get(rule.name), this.now()))
-      this.#resumed.delete(rule.name)
+      const { name } = rule
+      const ofPeers = (): Evidence[] => this.#peers.flatMap((peer) => peer.get(name) ?? [])
+      this.#dossiers.set(name, dossier = new Dossier(rule, this.stages.stateOf(rule), this.#resumed.get(name), this.now(), ofPeers))
+      this.#resumed.delete(name)
     }
     return dossier
   }
@@ -123,7 +125,7 @@ export class Rollout implements Sink {
 
   /** What all gateways have seen of a rule at its present position. */
   evidenceOf (rule: Rule): Evidence {
-    return mergeEvidence(this.dossierOf(rule).current(), this.#peers.flatMap((peer) => peer.get(rule.name) ?? []))
+    return this.dossierOf(rule).shared()
   }
 
   /** Undefined for a rule without autopilot. */
@@ -149,7 +151,7 @@ export class Rollout implements Sink {
   }
 
   async close (): Promise<void> {
-    if (this.stages.hasUnsaved) await this.stages.refresh()
+    await this.stages.close()
     await Promise.all([this.#shareEvidence(), this.#webhook.close()])
     await this.#store.close()
   }

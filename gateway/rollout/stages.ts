@@ -1,21 +1,13 @@
-import { randomUUID } from 'node:crypto'
 import type { Logger } from 'pino'
 import type { Rule } from '../config/schema.js'
 import { CrossfadeError, messageOf } from '../errors.js'
-import { type Position, shareOf } from '../routing/position.js'
-import { type Change, HISTORY_KEPT, type RuleState } from '../state/schema.js'
-import type { Snapshot, Store, Write } from '../state/store.js'
+import type { Change, RuleState } from '../state/schema.js'
+import type { Snapshot, Store } from '../state/store.js'
+import { Backlog } from './backlog.js'
+import { applyEdit, type Edit, isFileEdit, isRetreat, positionOf, sameStage, sameState, stateInFile, type Unsaved } from './edits.js'
 import { mapInSlices } from './slices.js'
 
-export interface Edit {
-  action: Change['action']
-  by: string
-  reason: string
-  /** For a move or a rollback. */
-  to?: Position
-  /** Makes the edit only if the rule still has this revision, so that a step is taken once among many gateways. */
-  ifRevision?: string
-}
+export type { Edit }
 
 export interface StagesOptions {
   store: Store
@@ -27,49 +19,34 @@ export interface StagesOptions {
   onChange: (change: Change) => void
 }
 
-const positionOf = ({ stage = 'legacy', percent, writePercent }: Position): RuleState['file'] & Position =>
-  ({ stage, percent: stage === 'canary' ? percent : undefined, writePercent })
+const SAVE_ATTEMPTS = 10
 
-const sameStage = (a: Position, b: Position): boolean => a.stage === b.stage && (a.stage !== 'canary' || a.percent === b.percent)
-
-/** Spelled out, since a spread here is several times slower, and each step asks for every rule. */
-function stateInFile (rule: Rule): RuleState {
-  const file = positionOf(rule)
-  return { stage: file.stage, percent: file.percent, writePercent: file.writePercent, file, since: 0, by: 'config', reason: '', revision: '' }
-}
-
-function applyEdit (rule: Rule, state: RuleState, { action, by, reason, to }: Edit, at: number): Write {
-  const revision = randomUUID()
-  // A person's pause outlasts their own moves; a rollback's hold ends with one.
-  const hold = action === 'rollback' ? 'rolled-back' : state.hold === 'paused' ? 'paused' : undefined
-  const switched = state.hold === 'rolled-back' ? state.hold : action === 'pause' ? 'paused' : undefined
-  const next: RuleState = to !== undefined
-    ? { ...positionOf(to), file: by === 'config' || state.revision === '' ? positionOf(rule) : state.file, since: at, by, reason, hold, revision }
-    : action === 'approve' ? { ...state, approved: true, revision } : { ...state, hold: switched, revision }
-  return { state: next, change: { id: revision, at, rule: rule.name, action, from: positionOf(state), to: positionOf(next), by, reason } }
-}
+const holdAtLegacy = (reason: string): Edit => ({ action: 'rollback', by: 'gateway', reason, to: { stage: 'legacy' } })
 
 /** Where each rule stands. Reading never waits, and a retreat takes effect before it is stored. */
 export class Stages {
   /** Why the store cannot be used just now, if it cannot. */
   problem: string | undefined
   readonly #options: StagesOptions
-  #stored = new Map<string, RuleState>()
-  #history: Change[] = []
-  /** Retreats that hold here, and that the store has yet to take. */
-  readonly #unsaved = new Map<string, Write>()
-  /** Unsaved retreats that a later one has replaced. They still belong in the history. */
-  #overtaken: Write[] = []
+  readonly #isShared: boolean
+  readonly #backlog: Backlog
+  /** Among gateways, an edit is announced by the one whose write is taken, so that it is announced once. */
+  readonly #unannounced = new Set<string>()
+  #rules: Rule[] = []
   #configured = new Set<string>()
   #queue: Promise<unknown> = Promise.resolve()
+  #nextRefresh: Promise<void> | undefined
+  #copying: Promise<void> | undefined
 
   constructor (options: StagesOptions) {
     this.#options = options
+    this.#isShared = options.store.copy !== undefined
+    this.#backlog = new Backlog(this.#isShared)
   }
 
   /** What was set at run time, if anything was. */
   recordOf (name: string): RuleState | undefined {
-    return this.#unsaved.get(name)?.state ?? this.#stored.get(name)
+    return this.#backlog.recordOf(name)
   }
 
   stateOf (rule: Rule): RuleState {
@@ -78,18 +55,30 @@ export class Stages {
 
   /** Newest first. */
   history (): Change[] {
-    return [...this.#history, ...this.#backlog().map(({ change }) => change)].slice(-HISTORY_KEPT).reverse()
+    return this.#backlog.history().reverse()
+  }
+
+  get hasUnsaved (): boolean {
+    return this.#backlog.edits.length > 0
   }
 
   async start (rules: Rule[]): Promise<void> {
     const { store, log } = this.#options
+    this.#configure(rules)
+    const copy = await store.copy?.read().catch(async (error: unknown) => {
+      await store.close()
+      throw error
+    })
+    if (copy !== undefined) this.#backlog.stored = copy
     const snapshot = await store.open(() => { this.refresh() })
-    this.#adopt(snapshot)
-    if (snapshot.lost !== undefined) {
+    const { away, lost } = snapshot
+    if (away === undefined) this.#adopt(snapshot)
+    else this.#startAlone(away, copy)
+    if (lost !== undefined) {
       // Any of them may have been rolled back, and there is no longer a way to know.
-      log.error({ problem: snapshot.lost }, 'the stored stages are lost: every rule is held at legacy until a person moves it')
-      const moved = rules.filter((rule) => rule.to === undefined && (rule.stage !== 'legacy' || rule.autopilot))
-      await this.edit(moved, { action: 'rollback', by: 'gateway', reason: snapshot.lost, to: { stage: 'legacy' } })
+      log.error({ problem: lost }, 'the stored stages are lost: every rule is held at legacy until a person moves it')
+      const moved = rules.filter((rule) => rule.to === undefined && (rule.stage !== 'legacy' || rule.autopilot || this.stateOf(rule).stage !== 'legacy'))
+      await this.edit(moved, holdAtLegacy(lost))
       // Or the same loss would be found again at a later start, and hold rules that are newer than it.
       if (moved.length === 0) await store.write([]).catch(() => {})
     }
@@ -98,23 +87,23 @@ export class Stages {
 
   /** An edit to a rule's stage in the file overrides what was set at run time. `before` is the file as it was. */
   async followFile (rules: Rule[], before: Rule[]): Promise<void> {
-    this.#configured = new Set(rules.map(({ name }) => name))
+    this.#configure(rules)
     const earlier = new Map(before.map((rule) => [rule.name, rule]))
-    const writes = rules.filter((rule) => rule.to === undefined).flatMap((rule) => {
+    const holds = this.#applyFirst(this.#holdsForDamage())
+    const edits = rules.filter((rule) => rule.to === undefined).flatMap((rule) => {
       const [was, record] = [earlier.get(rule.name), this.recordOf(rule.name)]
       // Another gateway may have a newer file, so one that is unchanged here is no edit.
       if ((was !== undefined && sameStage(was, rule)) || sameStage(record?.file ?? was ?? rule, rule)) return []
       const edit = { action: 'move', by: 'config', reason: 'the config file was edited', to: positionOf(rule) } as const
       return [applyEdit(rule, this.stateOf(was ?? rule), edit, this.#options.now())]
     })
-    await this.#applyFirst(writes)
+    await Promise.all([holds, this.#applyFirst(edits)])
   }
 
-  /** Resolves to false if `ifRevision` no longer holds. Rejects if an advance cannot be stored. */
+  /** Resolves to false if the rule has changed meanwhile. Rejects if an advance cannot be stored. */
   async edit (rules: Rule[], edit: Edit): Promise<boolean> {
     const { to, action, ifRevision } = edit
-    const isRetreat = (rule: Rule): boolean => (['reads', 'writes'] as const).every((lane) => shareOf(to!, lane) <= shareOf(this.stateOf(rule), lane))
-    if (ifRevision === undefined && (action === 'pause' || (to !== undefined && rules.every(isRetreat)))) {
+    if (ifRevision === undefined && (action === 'pause' || (to !== undefined && rules.every((rule) => isRetreat(to, this.stateOf(rule)))))) {
       await this.#applyFirst(rules.map((rule) => applyEdit(rule, this.stateOf(rule), edit, this.#options.now())))
       return true
     }
@@ -126,7 +115,7 @@ export class Stages {
     return await this.#inTurn(async () => {
       await this.#sync()
       if (edits.some(([rule, { ifRevision }]) => ifRevision !== undefined && this.stateOf(rule).revision !== ifRevision)) return false
-      const writes = edits.map(([rule, edit]) => ({ ...applyEdit(rule, this.stateOf(rule), edit, this.#options.now()), ifRevision: edit.ifRevision }))
+      const writes = edits.map(([rule, edit]) => ({ ...applyEdit(rule, this.stateOf(rule), edit, this.#options.now()), ifRevision: this.stateOf(rule).revision }))
       const written = await this.#options.store.write(writes)
       await this.#sync()
       // A retreat that came meanwhile wins, and must stay the last thing that anyone hears.
@@ -139,52 +128,93 @@ export class Stages {
 
   /** Stores what is unsaved, and reads what others have stored. It never rejects. */
   async refresh (): Promise<void> {
-    await this.#inTurn(async () => await this.#sync()).catch(() => {})
+    // Callers share a turn that has not begun, so that none pile up behind a slow store.
+    await (this.#nextRefresh ??= this.#inTurn(async () => {
+      this.#nextRefresh = undefined
+      await this.#sync()
+    }).catch(() => {}))
   }
 
-  async #applyFirst (writes: Write[]): Promise<void> {
-    if (writes.length === 0) return
-    for (const write of writes) {
-      const earlier = this.#unsaved.get(write.change.rule)
-      if (earlier !== undefined && this.#overtaken.length < HISTORY_KEPT) this.#overtaken.push(earlier)
-      this.#unsaved.set(write.change.rule, write)
-    }
-    for (const { change } of writes) this.#options.onState(change.rule)
-    await Promise.all([mapInSlices(writes, ({ change }) => this.#options.onChange(change)), this.refresh()])
+  /** Makes a last try at storing what is unsaved. */
+  async close (): Promise<void> {
+    if (this.hasUnsaved) await this.refresh()
+    await this.#queue
+    await this.#copying
   }
 
-  #backlog (): Write[] {
-    return [...this.#overtaken, ...this.#unsaved.values()]
+  #startAlone (problem: string, copy: Snapshot | undefined): void {
+    const { log, now } = this.#options
+    this.#report(problem)
+    if (copy === undefined) log.warn('there is no local copy of the stages: those in the config file hold until the state store works')
+    if (copy?.lost === undefined) return
+    log.error({ problem: copy.lost }, 'every rule is held at legacy until the state store works')
+    // With no revision they are never stored, so one gateway's bad disk does not roll back the others.
+    const held = { stage: 'legacy', percent: undefined, writePercent: undefined, since: now(), by: 'gateway', reason: copy.lost } as const
+    const staged = this.#rules.filter((rule) => rule.to === undefined)
+    this.#backlog.stored = { rules: new Map(staged.map((rule) => [rule.name, { ...stateInFile(rule), ...held }])), history: [] }
+  }
+
+  #configure (rules: Rule[]): void {
+    this.#rules = rules
+    this.#configured = new Set(rules.map(({ name }) => name))
+  }
+
+  async #applyFirst (edits: Unsaved[]): Promise<void> {
+    if (edits.length === 0) return
+    this.#add(edits)
+    await Promise.all([mapInSlices(this.#isShared ? [] : edits, ({ change }) => this.#options.onChange(change)), this.refresh()])
+    // The store did not take them. A retreat is news now, but each gateway loads a file edit, and only one should tell of it.
+    await this.#announce(edits.filter((edit) => !isFileEdit(edit)).map(({ change }) => change))
+    await this.#copying
+  }
+
+  #add (edits: Unsaved[]): void {
+    this.#backlog.add(edits)
+    for (const edit of this.#isShared ? edits : []) this.#unannounced.add(edit.change.id)
+    for (const { change } of edits) this.#options.onState(change.rule)
+    this.#copy()
+  }
+
+  async #announce (changes: Change[]): Promise<void> {
+    await mapInSlices(changes.filter(({ id }) => this.#unannounced.delete(id)), (change) => this.#options.onChange(change))
   }
 
   async #sync (): Promise<void> {
     const { store } = this.#options
-    const writes = this.#backlog()
-    if (writes.length > 0) await store.write(writes)
-    const snapshot = await store.read()
-    this.#adopt(snapshot, writes)
-  }
-
-  #adopt ({ rules, history }: Snapshot, saved: Write[] = []): void {
-    const before = new Map([...this.#stored.keys(), ...rules.keys(), ...this.#unsaved.keys()].map((name) => [name, this.recordOf(name)]))
-    for (const write of saved) if (this.#unsaved.get(write.change.rule) === write) this.#unsaved.delete(write.change.rule)
-    const savedIds = new Set(saved.map(({ change }) => change.id))
-    const earlier = this.#history
-    this.#overtaken = this.#overtaken.filter(({ change }) => !savedIds.has(change.id))
-    this.#stored = rules
-    this.#history = history
-    for (const [name, state] of before) {
-      if (state === undefined || rules.has(name) || this.#unsaved.has(name) || !this.#configured.has(name)) continue
-      // The store was emptied under us. Forgetting a rollback would send traffic back to the port.
-      const position = positionOf(state)
-      const standIn = { id: state.revision, at: state.since, rule: name, action: 'move', from: position, to: position, by: state.by, reason: state.reason } as const
-      this.#unsaved.set(name, { state, change: earlier.find(({ id }) => id === state.revision) ?? standIn })
+    this.#adopt(await store.read())
+    for (let attempt = 0; this.hasUnsaved; attempt++) {
+      if (attempt === SAVE_ATTEMPTS) throw new Error(`the stored stages changed under ${SAVE_ATTEMPTS} writes in a row`)
+      const [edits, writes] = [this.#backlog.edits, this.#backlog.toWrites()]
+      const isSaved = writes.length === 0 || await store.write(writes)
+      if (isSaved) {
+        await this.#announce(writes.map(({ change }) => change))
+        for (const { change } of edits) this.#unannounced.delete(change.id)
+      }
+      this.#adopt(await store.read(), isSaved ? edits : [])
     }
-    for (const [name, state] of before) if (this.recordOf(name)?.revision !== state?.revision) this.#options.onState(name)
   }
 
-  get hasUnsaved (): boolean {
-    return this.#unsaved.size > 0
+  #adopt (snapshot: Snapshot, saved: Unsaved[] = []): void {
+    if (snapshot === this.#backlog.stored && saved.length === 0) return
+    const before = this.#backlog.records()
+    this.#backlog.adopt(snapshot, this.#configured, saved)
+    const holds = this.#holdsForDamage()
+    if (holds.length > 0) this.#add(holds)
+    for (const name of new Set([...before.keys(), ...this.#backlog.records().keys()])) {
+      if (!sameState(this.recordOf(name), before.get(name))) this.#options.onState(name)
+    }
+    this.#copy()
+  }
+
+  /** The value that cannot be read may have been a rollback, however lately this gateway read the one before it. */
+  #holdsForDamage (): Unsaved[] {
+    const { damaged } = this.#backlog.stored
+    const rules = damaged?.size ? this.#rules.filter((rule) => damaged.has(rule.name) && rule.to === undefined && this.stateOf(rule).hold !== 'rolled-back') : []
+    return rules.map((rule) => applyEdit(rule, this.stateOf(rule), holdAtLegacy('its stored stage was damaged'), this.#options.now()))
+  }
+
+  #copy (): void {
+    this.#copying = this.#options.store.copy?.write(this.#backlog.toCopy())
   }
 
   /** Runs one piece of store work at a time, and keeps `problem` true. */
