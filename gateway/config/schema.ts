@@ -76,7 +76,8 @@ export const configSchema = z.strictObject({
     headerSize: z.int().min(1024).max(2 ** 20).default(65536).describe('Bytes in a request\'s line and headers, before a 431.'),
     headersTimeout: positiveDuration.prefault('60s').describe('For a request\'s headers to arrive, before a 408.'),
     keepAliveTimeout: positiveDuration.prefault('72s').describe('How long an idle client connection stays open. Keep it above a load balancer\'s.'),
-    connections: z.int().min(1).default(50_000).describe('Open client connections in one process. Further ones are closed at once.')
+    stallTimeout: duration.prefault('5m').describe('How long a client may send none of the body that it owes, or take none of its response, before it is cut. Never for WebSockets or quiet event streams. 0 is off.'),
+    connections: z.int().min(1).default(50_000).describe('Open client connections in one process. Further ones get a 503.')
   }).prefault({}),
   rateLimit: describedRateLimit.optional(),
   rollout: rolloutSchema.prefault({}),

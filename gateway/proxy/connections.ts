@@ -1,6 +1,10 @@
 import { once } from 'node:events'
 import type { Server, ServerResponse } from 'node:http'
 import net, { type Socket } from 'node:net'
+import type { Logger } from 'pino'
+import type { Config } from '../config/schema.js'
+import { Overflow } from './overflow.js'
+import { Stalls } from './stalls.js'
 
 /** How long a client that has stopped sending is still owed an answer. */
 const HALF_CLOSE_MS = 500
@@ -31,15 +35,22 @@ export class Connections {
   readonly #tunnels = new WeakSet<Socket>()
   readonly #eventStreams = new WeakMap<Socket, ServerResponse>()
 
-  constructor (server: Server) {
+  constructor (server: Server, limits: Config['limits'], log: Logger) {
     this.#server = server
     // Express answers `printf ... | nc` before it sees the half-close. Our answer comes later, and must still go out.
     Object.assign(server, { httpAllowHalfOpen: true })
-    server.on('connection', (socket: Socket) => {
-      if (this.#all.has(socket)) return
+    const overflow = new Overflow(limits.connections, log)
+    // Node's parser must not see a connection that is turned away, or its request would run.
+    const parsers = server.listeners('connection')
+    server.removeAllListeners('connection').on('connection', (socket: Socket) => {
+      const isNew = !this.#all.has(socket)
+      if (isNew && this.#all.size >= limits.connections) return overflow.turnAway(socket)
+      for (const parse of parsers) parse.call(server, socket)
+      if (!isNew) return
       this.#all.add(socket)
       socket.on('close', () => this.#all.delete(socket)).on('end', () => this.#closeOnceQuiet(socket))
     })
+    if (limits.stallTimeout > 0) server.once('listening', () => this.#watchStalls(new Stalls(limits.stallTimeout, log)))
   }
 
   noteRequest (res: ServerResponse): void {
@@ -67,11 +78,25 @@ export class Connections {
     await closed.finally(() => clearInterval(sweeper))
   }
 
+  #watchStalls (stalls: Stalls): void {
+    const timer = setInterval(() => {
+      for (const socket of this.#all) {
+        if (!this.#tunnels.has(socket)) stalls.check(socket, (socket as Tracked)[LATEST], this.#carriesEvents(socket))
+      }
+      stalls.report()
+    }, stalls.checkEveryMs).unref()
+    this.#server.once('close', () => clearInterval(timer))
+  }
+
+  #carriesEvents (socket: Socket): boolean {
+    return this.#eventStreams.get(socket)?.writableEnded === false
+  }
+
   #sweep (elapsed: number, limitMs: number): void {
     if (elapsed >= LINGER_MS) this.#server.closeIdleConnections()
     for (const socket of this.#all) {
       const neverSpoke = elapsed >= LINGER_MS && socket.bytesRead === 0
-      const openEnded = this.#tunnels.has(socket) || this.#eventStreams.get(socket)?.writableEnded === false
+      const openEnded = this.#tunnels.has(socket) || this.#carriesEvents(socket)
       if (elapsed >= limitMs || neverSpoke || (openEnded && elapsed >= OPEN_ENDED_MS)) socket.destroy()
     }
   }
@@ -79,7 +104,7 @@ export class Connections {
   /** A half-close looks just like a client that left, so the wait lasts only while the answer makes progress. */
   #closeOnceQuiet (socket: Socket): void {
     if (socket.writableEnded || this.#tunnels.has(socket)) return
-    if (this.#eventStreams.get(socket)?.writableEnded === false) {
+    if (this.#carriesEvents(socket)) {
       socket.destroy()
       return
     }

@@ -88,7 +88,7 @@ export async function buildProxy (config: Config, { log, hit, positionOf, witnes
     }
   })
   const limiter = await buildLimiter(app, hit, routedOf)
-  const connections = new Connections(app.server)
+  const connections = new Connections(app.server, config.limits, log)
 
   return {
     listen: async () => await listenOn(app, config.listen, 'listen'),

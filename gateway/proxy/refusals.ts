@@ -28,10 +28,15 @@ export function refuse (error: Error, socket: Socket, limits: Config['limits']):
   answerAndClose(socket, ...refusalFor(error, limits))
 }
 
-export function answerAndClose (socket: Socket, status: number, detail: string): void {
+/** A whole response, for a connection that ends with it. */
+export function lastAnswer (status: number, detail: string, headers: string[] = []): Buffer {
   const body = problem(status, detail)
-  socket.write(serialise(`HTTP/1.1 ${status} ${STATUS_CODES[status]}`, [...problemHeaders(body), 'Connection', 'close']))
+  const head = serialise(`HTTP/1.1 ${status} ${STATUS_CODES[status]}`, [...problemHeaders(body), ...headers, 'Connection', 'close'])
+  return Buffer.concat([head, Buffer.from(body)])
+}
+
+export function answerAndClose (socket: Socket, status: number, detail: string, headers?: string[]): void {
   // Closing at once, with the client's bytes unread, would reset the connection and lose the answer.
-  socket.end(body)
+  socket.end(lastAnswer(status, detail, headers))
   setTimeout(() => socket.destroy(), CLOSE_WITHIN_MS).unref()
 }

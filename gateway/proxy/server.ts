@@ -47,7 +47,6 @@ export async function buildServer (limits: Config['limits'], { intercept, forwar
 
   const { server } = app
   server.removeAllListeners('request').on('request', (req, res) => intercept(req, res) || app.routing(req, res))
-  server.maxConnections = limits.connections
   // The app decides whether it wants the body, so Node must not answer an Expect header for it.
   for (const event of ['checkContinue', 'checkExpectation']) server.on(event, (req, res) => server.emit('request', req, res))
   routeHandshakes(server)

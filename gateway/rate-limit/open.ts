@@ -17,8 +17,13 @@ export function openCounter ({ state }: Config, log: Logger): Counter {
     async prepare ({ rateLimit, routes }) {
       const isLimited = rateLimit !== undefined || routes.some((rule) => rule.rateLimit)
       if (state.redis === undefined || !isLimited || windows.close !== undefined) return
-      const [{ SharedWindows }, { connectRedis }] = await Promise.all([import('./shared.js'), import('../state/redis-client.js')])
-      windows = new SharedWindows(connectRedis(state.redis, log), connectRedis(state.redis, log), state.prefix)
+      const [{ SharedWindows }, { connectRedis, firstAttempt }] = await Promise.all([import('./shared.js'), import('../state/redis-client.js')])
+      // The store already says when Redis comes and goes.
+      const quiet = log.child({}, { level: 'silent' })
+      const clients = [connectRedis(state.redis, quiet), connectRedis(state.redis, quiet)] as const
+      windows = new SharedWindows(...clients, state.prefix)
+      // Until it is connected every request passes.
+      await Promise.all(clients.map(firstAttempt))
     },
     close: () => windows.close?.()
   }

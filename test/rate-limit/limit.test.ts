@@ -1,11 +1,15 @@
+import { once } from 'node:events'
+import http from 'node:http'
 import { setTimeout as sleep } from 'node:timers/promises'
 import t from 'tap'
+import { WebSocket, WebSocketServer } from 'ws'
 import { Windows } from '../../gateway/rate-limit/counter.js'
 import { folderWith } from '../support/files.js'
 import { moduleOf, startGateway } from '../support/gateway.js'
 import { startRedis } from '../support/redis.js'
-import { send, serve } from '../support/servers.js'
+import { listen, readAll, send, serve } from '../support/servers.js'
 import { needs } from '../support/tools.js'
+import { connect, head } from '../support/wire.js'
 
 const app = (req, res) => res.end()
 const upstreams = { legacy: await serve(t, app), fastify: moduleOf(t, app) }
@@ -59,7 +63,43 @@ t.test('gateways share the count through Redis, and let traffic pass without it'
 
   t.equal(await until(a, 429, 'user'), 5)
   t.ok(await until(b, 429, 'user') <= 2, 'the other gateway grants no second allowance')
-  await redis.stop()
-  t.ok(await until(a, 200, 'user') < Infinity)
-  t.strictSame(await statuses(a.url, Array(6).fill('/'), { authorization: 'user' }), Array(6).fill(200))
+
+  for (const [lose, restore] of [[redis.freeze, redis.thaw], [redis.stop, redis.start]]) {
+    await lose()
+    t.ok(await until(a, 200, 'user') < Infinity)
+    t.strictSame(await statuses(a.url, Array(6).fill('/'), { authorization: 'user' }), Array(6).fill(200))
+    await restore()
+    t.ok(await until(a, 429, 'user') < Infinity, 'the limit returns with Redis')
+  }
+
+  const other = await startGateway(t, { upstreams, rateLimit: { max: 4, by: 'user' }, state: { redis: redis.url, prefix: 'other', dir: folderWith(t) } })
+  t.equal(await until(other, 429, 'user'), 5, 'another prefix has its own count, from the first request')
 })
+
+for (const [kind, upstreamOf] of [['by URL', listen], ['in process', moduleOf]]) {
+  t.test(`WebSockets, Expect and uploads pass a limit, and are refused by it, with the app ${kind}`, async (t) => {
+    let runs = 0
+    const server = http.createServer(async (req, res) => res.end(`run ${++runs} got ${(await readAll(req)).length}`))
+    new WebSocketServer({ server }).on('connection', (socket) => socket.send('hello'))
+    const { url } = await startGateway(t, { upstreams: { legacy: await upstreamOf(t, server) }, rateLimit: { max: 3 } })
+    const agent = new http.Agent({ keepAlive: true })
+    const upload = () => send(url, '/', { method: 'POST', agent, body: Buffer.alloc(4_000_000) })
+    const expect = () => {
+      const client = connect(url)
+      client.socket.write(head('POST / HTTP/1.1', 'Host: a', 'Expect: 100-continue', 'Content-Length: 2'))
+      return client
+    }
+
+    t.equal(String((await once(new WebSocket(url), 'message'))[0]), 'hello')
+    t.equal((await upload()).text, 'run 1 got 4000000')
+    const client = expect()
+    await client.until('100 Continue')
+    client.socket.write('ok')
+    await client.until('run 2 got 2')
+
+    await t.rejects(once(new WebSocket(url), 'open'), /429/)
+    t.equal((await upload()).status, 429)
+    t.match((await expect().closed).text, /^HTTP\/1.1 429/, 'with no 100 before it')
+    t.equal(runs, 2)
+  })
+}
