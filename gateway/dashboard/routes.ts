@@ -47,7 +47,8 @@ export async function dashboard (app: FastifyInstance, { control, key, checkKey 
   for (const [name, { type, body }] of Object.entries(ASSETS)) app.get(`/assets/${name}`, async (_request, reply) => reply.type(type).send(body))
 
   app.get('/', { onRequest: mayLook }, async ({ query }, reply) => {
-    return reply.type(HTML).send(streamPage(overviewPage(control, await overviews.current(), listingSchema.parse(query))))
+    const page = await overviewPage(control, await overviews.current(), listingSchema.parse(query))
+    return reply.type(HTML).send(streamPage(page))
   })
 
   app.get<{ Querystring: { name?: unknown } }>('/rule', { onRequest: mayLook }, async ({ query }, reply) => {

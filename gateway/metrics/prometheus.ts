@@ -26,7 +26,7 @@ const FAMILIES = {
 
 type Family = keyof typeof FAMILIES
 type Labels = Record<string, string>
-type Point = [family: Family, labels: Labels, value: number, suffix?: string]
+type Point = [family: Family, labels: Labels | string, value: number, suffix?: string]
 
 /** The Prometheus text format, made in slices between live requests. Every label's value comes from the config or from a fixed set. */
 export async function prometheusChunks (control: Control): Promise<Buffer[]> {
@@ -36,7 +36,7 @@ export async function prometheusChunks (control: Control): Promise<Buffer[]> {
   function write (points: Iterable<Point>): void {
     for (const [family, labels, value, suffix = ''] of points) {
       const text = families.get(family)!
-      text.rest += `crossfade_${family}${suffix}${labelText(labels)} ${value}\n`
+      text.rest += `crossfade_${family}${suffix}${typeof labels === 'string' ? labels : labelText(labels)} ${value}\n`
       if (text.rest.length < CHUNK_LENGTH) continue
       text.chunks.push(Buffer.from(text.rest))
       text.rest = ''
@@ -65,7 +65,9 @@ function * trafficPoints (rule: string, { upstreams, fallbacks, shadow }: RuleMe
 
 function * latencyPoints (labels: Labels, latency: Histogram): Generator<Point> {
   const family = 'request_duration_seconds'
-  for (const ms of BOUNDS_MS) yield [family, { ...labels, le: String(ms / 1000) }, latency.countUpTo(ms), '_bucket']
+  // Buckets are most of the text, so their labels are escaped once.
+  const unclosed = labelText(labels).slice(0, -1)
+  for (const ms of BOUNDS_MS) yield [family, `${unclosed},le="${ms / 1000}"}`, latency.countUpTo(ms), '_bucket']
   yield [family, { ...labels, le: '+Inf' }, latency.count, '_bucket']
   yield [family, labels, latency.sum / 1000, '_sum']
   yield [family, labels, latency.count, '_count']

@@ -21,7 +21,7 @@ export async function sendTraffic (gateway: string, seconds: number, stopping: A
     while (performance.now() < end && !stopping.aborted) {
       const headers = { 'x-demo-user': `user-${randomInt(USERS)}` }
       // A failure is for the dashboard to show.
-      await fetch(gateway + path(), { headers, signal: AbortSignal.timeout(TIMEOUT_MS) }).then(async (response) => await response.arrayBuffer()).catch(() => {})
+      await fetch(gateway + path(), { headers, redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT_MS) }).then(async (response) => await response.arrayBuffer()).catch(() => {})
       await sleep(pauseMs, undefined, { ref: false })
     }
   }))

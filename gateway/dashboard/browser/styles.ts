@@ -5,7 +5,8 @@ export const DASHBOARD_STYLES = `
 small { color: var(--muted); font-size: .82rem; font-weight: 400; letter-spacing: 0; overflow-wrap: anywhere; }
 h2 small { margin-left: 4px; font-size: .9rem; }
 h1 .badge { vertical-align: middle; letter-spacing: 0; }
-th small { display: block; }
+th small, li small { display: block; }
+th small .badge { padding-block: 0; font-size: .95em; }
 .name { font: 600 .9em/1.5 var(--mono); overflow-wrap: anywhere; }
 a.name { color: inherit; text-decoration-color: var(--line); text-underline-offset: 4px; }
 a.name:hover { color: var(--fastify); text-decoration-color: currentColor; }
@@ -13,7 +14,7 @@ a.name:hover { color: var(--fastify); text-decoration-color: currentColor; }
 .toned { color: var(--tone); }
 .plain { padding: 0; list-style: none; }
 .empty { padding: 24px 16px; border: 1px dashed var(--line); border-radius: var(--radius); text-align: center; overflow-wrap: anywhere; }
-.halves { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(400px, 100%), 1fr)); gap: var(--gap); }
+.halves { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(400px, 100%), 1fr)); align-items: start; gap: var(--gap); }
 
 button, .button, input, select { min-height: 34px; padding: 5px 12px; border: 1px solid var(--line); border-radius: 7px; background: var(--surface); color: var(--text); font: inherit; font-size: .9rem; }
 input, select { min-width: 0; border-color: color-mix(in srgb, var(--muted) 60%, var(--surface)); }
@@ -62,14 +63,13 @@ rect.faint, .faint::before { opacity: .45; }
 .timeline li::before { content: ""; position: absolute; top: 7px; left: 0; width: 9px; height: 9px; border-radius: 50%; background: var(--tone); }
 .timeline li:not(:last-child)::after { content: ""; position: absolute; top: 21px; bottom: -2px; left: 4px; border-left: 1px solid var(--line); }
 
-.rules th, .rules td { padding-inline: 8px; }
 .rules .split { width: 88px; height: 4px; margin-top: 6px; }
 .rules .pair { font-size: .84rem; }
 .rules .match { font-weight: 600; font-variant-numeric: tabular-nums; }
 .rules .unknown { color: var(--muted); font-weight: 400; }
 .rules .buttons { flex-wrap: nowrap; }
 .rules button { min-height: 28px; padding: 2px 9px; font-size: .82rem; }
-@media (max-width: 960px) {
+@media (max-width: 1040px) {
   .rules, .rules tbody { display: block; }
   .rules thead, .rules .unknown { display: none; }
   .rules tr { display: grid; grid-template-columns: repeat(5, 1fr); align-items: center; gap: 8px 4px; padding: 14px 0; border-top: 1px solid var(--line); }
@@ -91,10 +91,13 @@ rect.faint, .faint::before { opacity: .45; }
 
 .cause { gap: 8px; }
 .cause + .cause { padding-top: 20px; border-top: 1px solid var(--line); }
-.cause h3 { flex: 1 1 240px; }
+.cause h3 { font-family: var(--mono); }
 summary { cursor: pointer; }
 .sample { border: 1px solid var(--line); border-radius: 8px; }
 .sample > summary { padding: 8px 12px; }
+.sample > summary small { margin-left: 8px; }
+.sample table { table-layout: fixed; }
+.sample tbody th { min-width: 0; }
 .sample > .stack { gap: 12px; padding: 0 12px 12px; }
 .sides { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(300px, 100%), 1fr)); gap: 12px; }
 .side { overflow: hidden; border: 1px solid var(--line); border-radius: 8px; }

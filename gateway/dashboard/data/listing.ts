@@ -3,7 +3,7 @@ import type { RuleView } from '../../admin/schemas.js'
 import { STAGES } from '../../config/rule.js'
 import { CONCERNS, type Row } from './overview.js'
 
-export const PAGE_SIZE = 50
+const PAGE_SIZE = 50
 export const SORTS = { urgency: 'Most urgent', name: 'Name', traffic: 'Busiest', errors: 'Most errors', match: 'Worst match', latency: 'Slowest', share: 'Furthest along' }
 
 const page = z.coerce.number().int().min(1).catch(1)
@@ -30,7 +30,7 @@ const isUnderWay = ({ stage }: RuleView): boolean => stage === 'shadow' || stage
 /** Lowest first. Ties keep the config's order, so that rows hold still between updates. */
 const RANKS: Record<Exclude<Listing['sort'], 'name'>, (row: Row) => number> = {
   urgency: ({ concern, view }) => concern === undefined ? CONCERNS.length + Number(!isUnderWay(view)) : CONCERNS.indexOf(concern),
-  traffic: ({ recent }) => -recent.requests,
+  traffic: ({ requests }) => -requests,
   errors: ({ view }) => -Object.values(view.upstreams).reduce((total, { errors }) => total + errors, 0),
   match: ({ view }) => matchRate(view) ?? 2,
   latency: ({ view }) => -Math.max(0, ...Object.values(view.upstreams).map(({ p99 }) => p99 ?? 0)),

@@ -10,12 +10,14 @@ import { type Recent, recentTraffic, type Traffic } from './traffic.js'
 /** An overview is kept for this many times as long as it took to make, so that more viewers cost no more. */
 const REST_FACTOR = 10
 const MAX_REST_MS = 10_000
+const TOLERATED_ERROR_RATE = 0.01
 
 /** What needs a person, most urgent first. */
 export const CONCERNS = ['rolled back', 'errors', 'differs', 'approval', 'waiting'] as const
 export type Concern = typeof CONCERNS[number]
 
-export interface Row { view: RuleView, recent: Recent, concern: Concern | undefined }
+/** `requests` covers the last minute. */
+export interface Row { view: RuleView, requests: number, concern: Concern | undefined }
 
 export interface Overview {
   rows: Row[]
@@ -24,9 +26,9 @@ export interface Overview {
   reachability: Reachability
 }
 
-export function concernOf ({ needsPerson, hold, approvable, causes, stage }: RuleView, hasErrors = false): Concern | undefined {
+function concernOf ({ needsPerson, hold, approvable, causes, stage }: RuleView, fastify: Recent | undefined): Concern | undefined {
   if (hold === 'rolled-back') return 'rolled back'
-  if (hasErrors) return 'errors'
+  if (fastify !== undefined && fastify.errors > fastify.requests * TOLERATED_ERROR_RATE) return 'errors'
   if (!needsPerson) return undefined
   return approvable ? 'approval' : stage === 'shadow' && causes.length > 0 ? 'differs' : 'waiting'
 }
@@ -61,8 +63,8 @@ export class Overviews {
     const progress = await progressOf(control, this.#tables.latest(config))
     const traffic = await recentTraffic(control.metrics)
     const rows = (await ruleViews(control, config.routes)).map((view): Row => {
-      const recent = traffic.rules.get(view.name) ?? { requests: 0, errors: 0, fastifyErrors: 0 }
-      return { view, recent, concern: concernOf(view, recent.fastifyErrors > 0) }
+      const recent = traffic.rules.get(view.name)
+      return { view, requests: recent?.requests ?? 0, concern: concernOf(view, recent?.fastify) }
     })
     return { rows, traffic, progress, reachability }
   }

@@ -15,14 +15,19 @@ export interface UpstreamTraffic extends Recent {
 /** `requests` and `errors` cover the last minute. */
 export interface Traffic {
   upstreams: Map<string, UpstreamTraffic>
-  rules: Map<string, Recent & { fastifyErrors: number }>
+  rules: Map<string, Recent & { fastify: Recent }>
+}
+
+/** For a trend line: without the slots before the gateway started, or the one still filling, which would look like a drop. */
+export function wholeSlots ({ now, startedAt }: Metrics, trend: number[] = []): number[] {
+  return trend.slice(0, -1).slice(-Math.max(RECENT_SLOTS, Math.ceil((now - startedAt) / SLOT_MS)))
 }
 
 export async function recentTraffic (metrics: Metrics): Promise<Traffic> {
   const traffic: Traffic = { upstreams: new Map(), rules: new Map() }
   const { now } = metrics
   await mapInSlices([...metrics.rules], ([rule, { upstreams }]) => {
-    const own = { requests: 0, errors: 0, fastifyErrors: 0 }
+    const own = { requests: 0, errors: 0, fastify: { requests: 0, errors: 0 } }
     traffic.rules.set(rule, own)
     for (const [name, series] of upstreams) {
       const total = traffic.upstreams.get(name) ?? { requests: 0, errors: 0, trend: [] }
@@ -31,11 +36,10 @@ export async function recentTraffic (metrics: Metrics): Promise<Traffic> {
       const points = series.trend(now)
       points.forEach(({ requests }, slot) => { total.trend[slot] = (total.trend[slot] ?? 0) + requests })
       for (const { requests, errors } of points.slice(-RECENT_SLOTS)) {
-        for (const sum of [own, total]) {
+        for (const sum of name === 'fastify' ? [own, own.fastify, total] : [own, total]) {
           sum.requests += requests
           sum.errors += errors
         }
-        if (name === 'fastify') own.fastifyErrors += errors
       }
     }
   })

@@ -22,8 +22,8 @@ export function Differences ({ detail, origin }: { detail: RuleDetail, origin: s
       {detail.causes.length === 0 && <NoDifferences detail={detail} />}
       {detail.causes.map(({ code, cause, fix, count, routes, samples }, rank) => (
         <article key={code} id={`cause-${code}`} class='cause'>
-          <div class='row'><h3><Prose text={cause} /></h3><Badge tone='bad'>{plural(count, 'answer')}</Badge></div>
-          <small><code>{code}</code> on {printable(abridged(routes, 5))}</small>
+          <div class='row'><h3>{code}</h3><Badge tone='bad'>{plural(count, 'answer')}</Badge></div>
+          <p><Prose text={cause} /> <span class='muted'>Seen on <code>{printable(abridged(routes, 5))}</code>.</span></p>
           <Fix text={fix} />
           {samples.slice(0, rank < CAUSES_IN_FULL ? undefined : 1).map((sample, at) => <SampleView key={at} sample={sample} origin={origin} open={rank + at === 0} />)}
         </article>

@@ -11,17 +11,18 @@ import { RollBackAll, RuleButtons } from './buttons.js'
 import { ago, appName, count, NONE, ruleLink } from './format.js'
 import { History } from './history.js'
 import { CONCERN_TONES, Empty, Pager } from './parts.js'
-import { RulesTable } from './rules-table.js'
+import { rulesTable } from './rules-table.js'
 import { Shell } from './shell.js'
 import { expressSilence, Summary } from './summary.js'
 
 const CONCERNS_SHOWN = 5
 const CHANGES_SHOWN = 8
-const LEFT_PER_PAGE = 10
+const LEFT_PER_PAGE = 8
 
 interface Props { control: Control, overview: Overview }
 
-export function overviewPage (control: Control, overview: Overview, listing: Listing): VNode {
+export async function overviewPage (control: Control, overview: Overview, listing: Listing): Promise<VNode> {
+  const table = await rulesTable(control, overview.rows, listing)
   const moved = overview.rows.filter(({ view }) => view.stage !== null && view.stage !== 'legacy').length
   return (
     <Shell title='Migration'>
@@ -32,7 +33,7 @@ export function overviewPage (control: Control, overview: Overview, listing: Lis
       <Outages control={control} overview={overview} />
       <Attention control={control} overview={overview} />
       <Summary control={control} overview={overview} />
-      <RulesTable control={control} rows={overview.rows} listing={listing} />
+      {table}
       <div id='routes' class='halves'>
         <LeftOnExpress control={control} overview={overview} listing={listing} />
         <History title='Latest changes' changes={historyView(control, { limit: CHANGES_SHOWN })} now={control.metrics.now} withRule />
@@ -55,7 +56,7 @@ function Outages ({ control: { rollout }, overview: { reachability } }: Props): 
 
 function explain ({ view, concern }: Row): string {
   if (concern === 'rolled back') return `By ${view.by}${view.reason === '' ? '' : `: ${view.reason}`}. It stays on Express until you move it.`
-  if (concern === 'errors') return 'Fastify failed requests in the last minute.'
+  if (concern === 'errors') return 'Fastify failed more than 1% of its requests in the last minute.'
   if (concern === 'differs') return `${plural(view.shadow.differed, 'answer')} differed. ${view.causes[0]!.cause}`
   return `Waiting for ${view.waitingFor}.`
 }
@@ -95,7 +96,7 @@ function LeftOnExpress ({ control, overview, listing }: Props & { listing: Listi
   return (
     <Card title={<>Only on Express <small>{count(left.length)}</small></>}>
       {left.length === 0
-        ? <Empty title={source === 'apps' ? 'Every route has reached Fastify' : 'None seen so far'}>{expressSilence(control, overview)}</Empty>
+        ? <Empty title={source === 'apps' ? 'Every route has reached Fastify' : 'None seen so far'}>{source === 'apps' ? expressSilence(control, overview) : 'Routes are listed here as Express serves them.'}</Empty>
         : <Table
             label='Routes that only Express answers'
             rows={page.items}

@@ -18,6 +18,7 @@ import { Empty, StageBadge } from './parts.js'
 import { Shell } from './shell.js'
 
 const CHANGES_SHOWN = 50
+const LEAST_POINTS = 6
 const GUARD = { off: '', waiting: ' · the guard awaits traffic', watching: ' · the guard is watching' }
 
 type Figures = RuleDetail['copies']
@@ -44,7 +45,7 @@ export function rulePage (control: Control, rule: Rule): VNode {
         <div>
           <a class='back' href='./'>← All rules</a>
           <h1><span class='name'>{name}</span> <StageBadge view={detail} /></h1>
-          <p class='muted'>{since === null ? 'As the config says' : `Moved ${ago(since, now)} by ${by}`}{GUARD[detail.guard]}</p>
+          <p class='muted'>{since === null ? 'At the stage that the config gives it' : `Moved ${ago(since, now)} by ${by}`}{GUARD[detail.guard]}</p>
         </div>
         <RuleButtons control={control} view={detail} actions={['approve', 'resume', 'pause', 'move', 'rollback']} />
       </div>
@@ -82,12 +83,13 @@ function sidesOf ({ to, stage, upstreams, trends, copies }: RuleDetail): Side[] 
 function Latency ({ sides }: { sides: Side[] }): VNode {
   const points = sides.map(({ figures }) => figures.trend).find((trend) => trend.some(({ requests }) => requests > 0))
   if (points === undefined) return <Card title='Latency'><Empty title='No requests in the last five minutes'>Both apps are charted here as traffic arrives.</Empty></Card>
-  const labels = points.map(({ at }) => `−${(points.at(-1)!.at - at) / 1000 + 10}s`)
+  const first = Math.min(points.length - LEAST_POINTS, ...sides.map(({ figures }) => figures.trend.findIndex(({ requests }) => requests > 0)).filter((at) => at >= 0))
+  const labels = points.slice(first).map(({ at }) => (points.at(-1)!.at - at) / 1000).map((seconds) => seconds === 0 ? 'now' : `−${seconds}s`)
   return (
     <Card title='Latency'>
       <div class='columns'>
         {(['p50', 'p99'] as const).map((figure) => (
-          <LineChart key={figure} title={figure} labels={labels} format={millis} series={sides.map(({ name, tone, figures }) => ({ name, tone, values: figures.trend.map((point) => point[figure]) }))} />
+          <LineChart key={figure} title={figure} labels={labels} format={millis} series={sides.map(({ name, tone, figures }) => ({ name, tone, values: figures.trend.slice(first).map((point) => point[figure]) }))} />
         ))}
       </div>
     </Card>

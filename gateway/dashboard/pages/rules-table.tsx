@@ -4,11 +4,14 @@ import type { ComponentChildren, VNode } from 'preact'
 import type { RuleView } from '../../admin/schemas.js'
 import { STAGES } from '../../config/rule.js'
 import type { Control } from '../../control.js'
+import { mapInSlices } from '../../rollout/slices.js'
 import { plural } from '../../text/style.js'
 import { Sparkline } from '../../ui/charts.js'
 import { Badge } from '../../ui/parts.js'
+import { renderFragment } from '../../ui/render.js'
 import { listed, type Listing, matchRate, paged, SORTS } from '../data/listing.js'
 import type { Row } from '../data/overview.js'
+import { wholeSlots } from '../data/traffic.js'
 import { RuleButtons } from './buttons.js'
 import { appName, count, millis, NONE, percent, ruleLink } from './format.js'
 import { CONCERN_TONES, Empty, Pager, SplitBar, StageBadge } from './parts.js'
@@ -16,8 +19,10 @@ import { CONCERN_TONES, Empty, Pager, SplitBar, StageBadge } from './parts.js'
 const FIGURES = ['Requests', 'Errors', 'p50', 'p99']
 const SHOWS = { all: 'All rules', attention: 'Needs a person', ...Object.fromEntries(STAGES.map((stage) => [stage, `At ${stage}`])) }
 
-export function RulesTable ({ control, rows, listing }: { control: Control, rows: Row[], listing: Listing }): VNode {
+/** Its rows are most of a page's work, so they are rendered in slices, between live requests. */
+export async function rulesTable (control: Control, rows: Row[], listing: Listing): Promise<VNode> {
   const page = paged(listed(rows, listing), listing.page)
+  const rendered = await mapInSlices(page.items, (row) => renderFragment(<RuleRow control={control} row={row} />))
   return (
     <section id='rules' class='card'>
       <div class='row'>
@@ -36,7 +41,7 @@ export function RulesTable ({ control, rows, listing }: { control: Control, rows
               <th scope='col'><span class='visually-hidden'>Actions</span></th>
             </tr>
           </thead>
-          <tbody>{page.items.map((row) => <RuleRow key={row.view.name} control={control} row={row} />)}</tbody>
+          <tbody dangerouslySetInnerHTML={{ __html: rendered.join('') }} />
         </table>
       )}
       <Pager of={page} name='page' listing={listing} anchor='rules' />
@@ -69,7 +74,7 @@ function sidesOf ({ metrics }: Control, view: RuleView): Side[] {
       name: isCopies ? 'Copies' : appName(upstream),
       tone: upstream === 'legacy' ? 'express' : upstream === 'fastify' ? 'fastify' : 'neutral',
       figures: [series === undefined ? NONE : count(series.byClass.reduce((a, b) => a + b)), errors, millis(latency?.percentile(50)), millis(latency?.percentile(99))],
-      trend: series?.trend(metrics.now).slice(0, -1).map(({ requests }) => requests) ?? []
+      trend: wholeSlots(metrics, series?.trend(metrics.now).map(({ requests }) => requests))
     }
   })
 }
@@ -86,7 +91,7 @@ function RuleRow ({ control, row: { view, concern } }: { control: Control, row: 
       </th>
       <td class='stage'><StageBadge view={view} />{view.to === null && <SplitBar parts={[['fastify', view.percent], ['express', 100 - view.percent]]} />}</td>
       <td class={match === null ? 'match unknown' : `match toned ${match === 1 ? 'good' : 'bad'}`}>{percent(match)}</td>
-      <td class='trend'><Sparkline label='Requests over five minutes' series={sides.map(({ tone, trend }) => ({ tone, values: trend }))} /></td>
+      <td class='trend'><Sparkline label='Recent requests' series={sides.map(({ tone, trend }) => ({ tone, values: trend }))} /></td>
       <td class='pair' data-label='App'>{sides.map(({ name, tone }) => <div key={name} class={`toned ${tone}`}>{name}</div>)}</td>
       {FIGURES.map((title, at) => <td key={title} class='pair numeric' data-label={title}>{sides.map(({ name, figures }) => <div key={name}>{figures[at]}</div>)}</td>)}
       <td class='actions'><RuleButtons control={control} view={view} actions={['move', 'rollback']} /></td>

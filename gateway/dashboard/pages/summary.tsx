@@ -10,7 +10,7 @@ import { Badge, type Tone } from '../../ui/parts.js'
 import type { Reachability } from '../data/health.js'
 import type { Overview } from '../data/overview.js'
 import type { Progress } from '../data/progress.js'
-import type { Recent } from '../data/traffic.js'
+import { type Recent, wholeSlots } from '../data/traffic.js'
 import { appName, count, percent } from './format.js'
 import { SplitBar } from './parts.js'
 
@@ -20,15 +20,14 @@ const SOURCES: Record<Progress['source'], string> = {
   apps: 'From the Express app\'s own route table.',
   reading: 'From rules and observed traffic, while the apps\' routes are read.',
   failed: 'From rules and observed traffic: the Express app did not load. The log says why.',
-  unnamed: 'From rules and observed traffic. Set apps in the config to count real routes.'
+  unnamed: 'From rules and observed traffic. Name the apps in the config to count their real routes.'
 }
 
 export function Summary ({ control, overview: { progress, traffic, reachability } }: { control: Control, overview: Overview }): VNode {
   const { fastify, split, express } = progress.counts
   const [ours, theirs] = [traffic.upstreams.get('legacy'), traffic.upstreams.get('fastify')]
   const [onExpress, onFastify] = [ours?.requests ?? 0, theirs?.requests ?? 0]
-  // The last slot is still filling, and would always look like a drop.
-  const trends = [{ tone: 'express', values: ours?.trend.slice(0, -1) ?? [] }, { tone: 'fastify', values: theirs?.trend.slice(0, -1) ?? [] }] as const
+  const trends = [{ tone: 'express', values: wholeSlots(control.metrics, ours?.trend) }, { tone: 'fastify', values: wholeSlots(control.metrics, theirs?.trend) }] as const
   return (
     <div id='summary' class='summary'>
       <section class='card'>
@@ -40,7 +39,7 @@ export function Summary ({ control, overview: { progress, traffic, reachability 
       </section>
       <section class='card'>
         <h2>Traffic on Fastify</h2>
-        <p class='figure row'>{percent(onFastify / (onFastify + onExpress))}<Sparkline label='Requests to both apps over five minutes' series={[...trends]} /></p>
+        <p class='figure row'>{percent(onFastify / (onFastify + onExpress))}<Sparkline label='Recent requests to both apps' series={[...trends]} /></p>
         <SplitBar parts={[['fastify', onFastify], ['express', onExpress]]} />
         <p class='keys'><span class='fastify'>{count(onFastify)} Fastify</span><span class='express'>{count(onExpress)} Express</span></p>
         <small>{onFastify + onExpress === 0 ? 'No requests in the last minute.' : 'Requests to this gateway in the last minute.'}</small>
@@ -54,7 +53,7 @@ export function Summary ({ control, overview: { progress, traffic, reachability 
             return (
               <li key={name}>
                 <p class='row'><strong>{appName(name)}</strong><Badge tone={tone}>{word}</Badge></p>
-                <small>{upstream.module === undefined ? abridged(upstream.urls.map((url) => new URL(url).host), 2) : 'in the gateway'} · {plural(recent?.errors ?? 0, 'error')} in {count(recent?.requests ?? 0)}</small>
+                <small>{upstream.module === undefined ? abridged(upstream.urls.map((url) => new URL(url).host), 2) : 'in the gateway'} · {outcomes(recent)}</small>
               </li>
             )
           })}
@@ -62,6 +61,10 @@ export function Summary ({ control, overview: { progress, traffic, reachability 
       </section>
     </div>
   )
+}
+
+function outcomes (recent: Recent | undefined): string {
+  return recent === undefined || recent.requests === 0 ? 'no recent requests' : `${plural(recent.errors, 'error')} in ${count(recent.requests)}`
 }
 
 function healthOf ({ urls }: Upstream, reachability: Reachability, recent: Recent | undefined): [Tone, string] {
