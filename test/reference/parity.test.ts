@@ -10,7 +10,7 @@ const caseOf = ([status, request, headers, body]) => ({ status, request, headers
 
 // What the probes find and the example lives with. docs/example.md lists the same.
 const accept = [
-  { route: 'GET /static', where: 'status', reason: 'the page is served without the redirect to /static/' },
+  { prefix: '/static', where: 'status', reason: 'the port ignores a trailing slash on static files too' },
   ...['GET /api/missing', 'PUT /api/users/:id'].map((route) => ({ route, cause: 'rate-limit-headers', reason: 'Fastify finds a scope\'s 404 handler by exact letter case' })),
   { route: 'POST /api/uploads', where: 'header x-min-client-version', reason: 'Express refuses broken JSON before this middleware runs' }
 ]
