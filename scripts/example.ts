@@ -42,6 +42,8 @@ export async function runExample ({ config, fastifyModule, env = {} }: Example, 
   const interrupted = new Promise<void>((resolve) => {
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve())
   })
+  // A closed pipe, as after `| head`, must not skip the clean-up.
+  process.stdout.on('error', () => {})
   const children = [
     startChild('gateway', 'gateway/cli/main', ['serve', '--config', config], { ...env, ...ports, CROSSFADE_ADMIN_KEY: key }),
     startChild('express', 'legacy-express/server', [], { ...env, HOST: '127.0.0.1', PORT: ports.LEGACY_PORT }),
