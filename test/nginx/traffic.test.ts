@@ -6,6 +6,7 @@ import https from 'node:https'
 import { join } from 'node:path'
 import t from 'tap'
 import { withEvents } from '../proxy/contract/compare.js'
+import { framing } from '../proxy/contract/framing.js'
 import { handshakes } from '../proxy/contract/handshakes.js'
 import { idleStreams, streams } from '../proxy/contract/streams.js'
 import { certificateFor } from '../support/certificates.js'
@@ -19,11 +20,11 @@ const front = async (t, handler, events) => (await startNginx(t, { upstreams: { 
 const seen = async (...request) => seenIn(await send(...request))
 
 /** The cases of the gateway's contract that nginx can meet. docs/nginx.md lists how it differs in the rest. */
-const CONTRACT = /^(a WebSocket|an upgrade waits|a client that leaves|a slow|a cut upload|the connection is good)/
+const CONTRACT = /^(a WebSocket|an upgrade waits|a client that leaves|a slow|a cut upload|an h2c offer)/
 
 t.test('the proxy contract', needs('nginx'), async (t) => {
   const chosen = { test: (name, body) => CONTRACT.test(name) && t.test(name, body) }
-  for (const part of [streams, handshakes]) part(chosen, front)
+  for (const part of [framing, streams, handshakes]) part(chosen, front)
   idleStreams(t, front, 200)
 })
 
