@@ -9,6 +9,9 @@ admin: # the dashboard and the admin API. `npm start` makes a key unless CROSSFA
   host: 127.0.0.1
   port: ${ADMIN_PORT:-8081}
 
+dashboard:
+  readRoutes: true # these apps are safe to start once more, to list their routes
+
 upstreams:
   legacy: http://127.0.0.1:${LEGACY_PORT:-3000}
   fastify: http://127.0.0.1:${FASTIFY_PORT:-3001}

@@ -48,10 +48,13 @@ export const configSchema = z.strictObject({
     host: host.describe('The admin listener\'s address. Without `admin` there is none; with it, CROSSFADE_ADMIN_KEY must be set.'),
     port: port.default(8081).describe('Its port.')
   }).optional(),
+  dashboard: z.strictObject({
+    readRoutes: z.boolean().default(false).describe('Let the dashboard count real routes. It then starts each app once more, briefly, so its start-up must be safe to repeat.')
+  }).prefault({}),
   upstreams: z.object({ legacy: upstreamSchema }).catchall(upstreamSchema)
     .describe('The apps, each a URL, a list of URLs or a map. `legacy` is Express and is required; `fastify` is the port; others serve rules with `to`.'),
   apps: z.strictObject({
-    legacy: z.string().min(1).optional().describe('The Express app\'s entry file. Commands load it to read its routes; `serve` never does.'),
+    legacy: z.string().min(1).optional().describe('The Express app\'s entry file. Commands load it in a child process to read its routes.'),
     fastify: z.string().min(1).optional().describe('The Fastify app\'s entry file, likewise.')
   }).prefault({}),
   routes: z.array(ruleSchema).max(MAX_RULES).nullish().transform((rules) => rules ?? []).describe('The rules. Their order does not matter.'),

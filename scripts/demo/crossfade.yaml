@@ -9,6 +9,8 @@ upstreams:
 apps:
   legacy: ../../legacy-express/app.ts
   fastify: ../../fastify-app/app.ts
+dashboard:
+  readRoutes: true
 state:
   dir: ${DEMO_STATE}
 sticky:

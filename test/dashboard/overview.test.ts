@@ -24,13 +24,16 @@ t.test('with the apps, it comes from their routes, joined with traffic', async (
   const { adminUrl, gateway, config, servedBy } = await startAdmin(t, [{ prefix: '/new', stage: 'migrated' }])
   const folder = folderWith(t, { 'app.cjs': `module.exports = require(${EXPRESS})()\nfor (const path of ['/new', '/new/:id', '/tags/:tag', '/unused']) module.exports.get(path, (req, res) => res.end())` })
   await gateway.apply(parseConfig({ ...config, apps: { legacy: join(folder, 'app.cjs') } }))
+  t.match(await wordsOnce(adminUrl, '/'), 'dashboard.readRoutes', 'no app is started unasked')
+  const dashboard = { readRoutes: true }
+  await gateway.apply(parseConfig({ ...config, dashboard, apps: { legacy: join(folder, 'app.cjs') } }))
   for (const path of ['/tags/red', '/tags/blue']) await servedBy(path)
   t.match(await wordsOnce(adminUrl, '/'), 'while the apps', 'the page does not wait')
   const words = await wordsOnce(adminUrl, '/', /own route table/)
   t.match(words, '50% 2 Fastify 0 split 2 Express')
   t.match(words, /GET \/tags\/:tag not moved yet 2 .* GET \/unused not moved yet 0/)
 
-  await gateway.apply(parseConfig({ ...config, apps: { legacy: join(folder, 'missing.cjs') } }))
+  await gateway.apply(parseConfig({ ...config, dashboard, apps: { legacy: join(folder, 'missing.cjs') } }))
   t.match(await wordsOnce(adminUrl, '/', /did not load/), 'the Express app did not load')
 })
 

@@ -24,10 +24,11 @@ export class RouteTables {
     this.#log = log
   }
 
-  latest ({ apps, upstreams }: Config): Reading {
+  latest ({ apps, upstreams, dashboard }: Config): Reading {
     const legacy = apps.legacy ?? upstreams.legacy.module
     const fastify = apps.fastify ?? upstreams.fastify?.module
-    if (legacy === undefined) return 'unnamed'
+    // Only when asked: an app that starts in production may run migrations or take jobs off a queue.
+    if (legacy === undefined || !dashboard.readRoutes) return 'unnamed'
     const files = JSON.stringify([legacy, fastify])
     if (files !== this.#files) {
       this.#files = files

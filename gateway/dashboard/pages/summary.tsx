@@ -20,7 +20,7 @@ const SOURCES: Record<Progress['source'], string> = {
   apps: 'From the Express app\'s own route table.',
   reading: 'From rules and observed traffic, while the apps\' routes are read.',
   failed: 'From rules and observed traffic: the Express app did not load. The log says why.',
-  unnamed: 'From rules and observed traffic. Name the apps in the config to count their real routes.'
+  unnamed: 'From rules and observed traffic. Set apps and dashboard.readRoutes in the config to count the real routes.'
 }
 
 export function Summary ({ control, overview: { progress, traffic, reachability } }: { control: Control, overview: Overview }): VNode {
