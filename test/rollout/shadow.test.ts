@@ -140,6 +140,12 @@ t.test('large bodies pass whole and are shed', async (t) => {
   t.same(await copied(), [])
 })
 
+t.test('a huge answer where Express gives a small one is a difference', async (t) => {
+  const { url, compared } = await shadowing(t, {}, { fastify: (_req, res) => res.end('x'.repeat(300_000)) })
+  await send(url, '/a')
+  t.match(await compared(1), { differed: 1, shed: 0 })
+})
+
 t.test('explain says whether a request is copied', async (t) => {
   const said = (rule, method) => explain(configWith([{ prefix: '/a', stage: 'shadow', ...rule }]), { method, url: '/a' }).reasons.at(-1)
   t.match(said({}, 'GET'), 'Fastify gets a copy.')

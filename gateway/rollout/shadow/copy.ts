@@ -34,8 +34,11 @@ export class Copy {
     return await ask(site.upstream(side), { ...outgoing, headers, body: body ?? null }, { timeout, maxBytes: maxBodySize, clientHeaders: req.headers })
   }
 
+  get maxBodySize (): number {
+    return this.#captured.arrival.site.config.rollout.shadow.maxBodySize
+  }
+
   read ({ head, body }: Reply): Answer {
-    const { maxBodySize } = this.#captured.arrival.site.config.rollout.shadow
-    return readAnswer({ status: head.status, headers: recordOf(head.headers), body }, INFLATION * maxBodySize)
+    return readAnswer({ status: head.status, headers: recordOf(head.headers), body }, INFLATION * this.maxBodySize)
   }
 }

@@ -38,7 +38,8 @@ export async function examine (copy: Copy, live: Reply, first: Reply | NoReply, 
 
   for (let rechecks = 0; ; rechecks++) {
     if (reply === 'unreachable') return { result: 'unreachable' }
-    if (reply === 'too-large') return { result: 'shed', reason: 'too-large' }
+    // An answer more than twice the size of Express's differs, though it cannot be kept.
+    if (reply === 'too-large' && legacy.some(({ body, content }) => body.length > copy.maxBodySize / 2 || content.kind === 'binary')) return { result: 'shed', reason: 'too-large' }
     const answered = reply
     const differences = typeof answered === 'string'
       ? [noAnswer(legacy[0]!, answered)]
@@ -66,6 +67,9 @@ export async function examine (copy: Copy, live: Reply, first: Reply | NoReply, 
   }
 }
 
-function noAnswer ({ status }: Answer, why: NoReply): Diagnosed {
+function noAnswer ({ status, body }: Answer, why: NoReply): Diagnosed {
+  if (why === 'too-large') {
+    return { part: 'body', where: 'body', name: '', kind: 'length', legacy: `${body.length} bytes`, fastify: 'more than maxBodySize', code: 'value-changed' }
+  }
   return { part: 'status', where: 'status', name: '', kind: 'missing', legacy: status, fastify: why === 'timeout' ? 'no answer in time' : 'a broken connection', code: 'no-answer' }
 }
