@@ -6,6 +6,8 @@ import { block, paragraphs } from './syntax.js'
 /** nginx cannot turn a timeout off. */
 export const NEVER = '24d'
 
+type Kind = 'retry' | 'stream' | 'once' | 'held' | 'again'
+
 /** nginx ignores case in an upstream's name, and the config does not. */
 const poolOf = (upstream: string): string => `app.${upstream.replace(/[A-Z]/g, '.$&')}`
 
@@ -22,8 +24,8 @@ export function straightWays ({ entries, legacy }: Plan): Straight[] {
   return [...new Map(all.map((way) => [destinationOf(way), way])).values()]
 }
 
-function pool (name: string, addresses: Address[]): string[] {
-  const health = addresses.length > 1 ? ' max_fails=3 fail_timeout=2s' : ''
+function pool (name: string, addresses: Address[], maxFails: number): string[] {
+  const health = addresses.length > 1 ? ` max_fails=${maxFails} fail_timeout=2s` : ''
   return block(`upstream ${name}`, [...addresses.map((address) => `server ${formatAddress(address)}${health};`), 'keepalive 128;', 'keepalive_timeout 4s;'])
 }
 
@@ -31,7 +33,8 @@ export function pools (config: Config, ways: Straight[], gateways: Address[]): s
   const names = [...new Set(ways.map(({ upstream }) => upstream))]
   return [
     '# Idle connections are dropped before Node drops them, at 5 seconds, so that no write meets a closing one.',
-    ...paragraphs(pool('gateway', gateways), ...names.map((name) => pool(poolOf(name), config.upstreams[name]!.urls.map(addressOf))))
+    // One bad request can break an app's connection at every address, but not a gateway's.
+    ...paragraphs(pool('gateway', gateways, 1), ...names.map((name) => pool(poolOf(name), config.upstreams[name]!.urls.map(addressOf), 3)))
   ]
 }
 
@@ -47,12 +50,21 @@ export function stripMaps (ways: Straight[]): string[] {
   })
 }
 
-function located (destination: string, lines: string[], kinds = ['retry', 'stream', 'once']): string[] {
-  const own: Record<string, string[]> = { stream: [`proxy_read_timeout ${NEVER};`], once: ['proxy_next_upstream off;'] }
-  return kinds.flatMap((kind) => {
-    const directives = new Set([...own[kind] ?? [], ...lines])
-    return block(`location @${destination}/${kind}`, [...directives])
-  })
+function linesOfKind (destination: string): Record<Kind, string[]> {
+  const once = 'proxy_next_upstream off;'
+  return {
+    retry: [],
+    stream: [`proxy_read_timeout ${NEVER};`],
+    once: [once],
+    // The whole body is held in memory, or a second attempt would send part of it.
+    held: [once, 'proxy_request_buffering on;', 'client_body_buffer_size 128k;', `error_page 502 504 = @${destination}/again;`],
+    again: ['if ($upstream_bytes_sent != 0) { return 502; }', once]
+  }
+}
+
+function located (destination: string, lines: string[], kinds: Kind[]): string[] {
+  const own = linesOfKind(destination)
+  return kinds.flatMap((kind) => block(`location @${destination}/${kind}`, [...new Set([...own[kind], ...lines])]))
 }
 
 function appLines (config: Config, { upstream: name, strip }: Straight, setsHost: boolean): string[] {
@@ -80,13 +92,14 @@ function tlsLines (name: string, ca: string): string[] {
   ]
 }
 
-export function locations (config: Config, plan: Plan, ways: Straight[]): string[] {
+export function locations (config: Config, plan: Plan, ways: Straight[], hasLists: boolean): string[] {
+  const kinds: Kind[] = hasLists ? ['retry', 'stream', 'once', 'held', 'again'] : ['retry', 'stream', 'once']
   // A variable outlives a fallback, so once one location changes the Host, all must set it.
   const setsHost = ways.some(({ upstream }) => !config.upstreams[upstream]!.preserveHost)
   const gateway = [...setsHost ? ['set $crossfade_host $crossfade_asked_host;'] : [], `proxy_read_timeout ${NEVER};`, 'proxy_pass http://gateway;']
   const fallback = `error_page 502 = @${destinationOf(plan.legacy)}/$crossfade_kind;`
-  return paragraphs(located('gateway', gateway), ...ways.map((way) => {
+  return paragraphs(located('gateway', gateway, kinds), ...ways.map((way) => {
     const lines = appLines(config, way, setsHost)
-    return way.fallback === true ? located(destinationOf(way), [fallback, ...lines], ['retry', 'stream']) : located(destinationOf(way), lines)
+    return way.fallback === true ? located(destinationOf(way), [fallback, ...lines], ['retry', 'stream']) : located(destinationOf(way), lines, kinds)
   }))
 }

@@ -34,16 +34,18 @@ export function routingMaps ({ entries, unmatched }: Plan, ways: Straight[]): st
 }
 
 /** Sets `$crossfade_kind`, which says how a request may be repeated and how long it may be silent. */
-export function kindMaps (): string[] {
+export function kindMaps (hasLists: boolean): string[] {
   return [
     '# nginx repeats a POST or PATCH only if it was never sent, but any other write even if it was: those go once.',
     ...block('map "$request_method $http_content_length$http_transfer_encoding" $crossfade_shape', [
       '"~^(?:GET|HEAD|OPTIONS) 0?$" read;',
       '"~^(?:POST|PATCH) " post;',
+      ...hasLists ? ['"~^[^ ]+ [0-9]{0,5}$" small; # held, to try another address if none of it was sent'] : [],
       'default other;'
     ]),
     ...block('map "$crossfade_shape $crossfade_connection $http_accept" $crossfade_kind', [
       '"~^other " once;',
+      ...hasLists ? ['"~^small " held;'] : [],
       '"~^read upgrade |text/event-stream" stream;',
       'default retry;'
     ]),

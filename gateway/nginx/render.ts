@@ -31,7 +31,7 @@ function accessLog ({ accessLog }: Config): string[] {
 
 function settings ({ limits, timeouts }: Config): string[] {
   return paragraphs([
-    '# nginx insists on these folders. Nothing is buffered, so its workers need no access to them.',
+    '# nginx insists on these folders. Nothing is buffered to disk, so its workers need no access to them.',
     ...['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((module) => `${module}_temp_path temp;`),
     'proxy_buffering off;',
     'proxy_request_buffering off;',
@@ -75,6 +75,7 @@ function settings ({ limits, timeouts }: Config): string[] {
 /** A whole nginx.conf. */
 export function renderNginx (config: Config, plan: Plan, { listen, gateways }: Front): string {
   const ways = straightWays(plan)
+  const hasLists = gateways.length > 1 || ways.some(({ upstream }) => config.upstreams[upstream]!.urls.length > 1)
   const server = block('server', paragraphs([
     `listen ${formatAddress(listen)};`,
     'set $crossfade_host $crossfade_asked_host;',
@@ -83,9 +84,9 @@ export function renderNginx (config: Config, plan: Plan, { listen, gateways }: F
     '# A jump to a named location is the one kind that keeps the method, the body and the raw target.',
     'recursive_error_pages on;',
     ...block('location /', ['error_page 418 = @$crossfade_to/$crossfade_kind;', 'return 418;'])
-  ], locations(config, plan, ways)))
+  ], locations(config, plan, ways, hasLists)))
   const http = block('http', paragraphs(
-    routingMaps(plan, ways), pools(config, ways, gateways), stripMaps(ways), kindMaps(), forwardingMaps(config.trustProxy), accessLog(config), settings(config), server
+    routingMaps(plan, ways), pools(config, ways, gateways), stripMaps(ways), kindMaps(hasLists), forwardingMaps(config.trustProxy), accessLog(config), settings(config), server
   ))
   return `${paragraphs(HEAD, http).join('\n')}\n`
 }

@@ -120,8 +120,10 @@ t.test('a write never runs twice, on a kept connection or a new one', needs('ngi
 
 t.test('a dead address is passed over', needs('nginx'), async (t) => {
   const { legacy } = await echoApps(t, 'legacy')
-  const { url } = await startNginx(t, { upstreams: { legacy: [await deadUrl(), legacy] } })
-  for (const body of ['x', randomBytes(1 << 20), 'x']) t.match(await seen(url, '/', { method: 'POST', body }), { length: body.length })
+  for (const [method, size] of [['POST', 1], ['POST', 1 << 20], ['PUT', 1], ['PUT', 99_999], ['DELETE', 0]]) {
+    const { url } = await startNginx(t, { upstreams: { legacy: [await deadUrl(), legacy] } })
+    t.match(await seen(url, '/a//b', { method, body: randomBytes(size) }), { url: '/a//b', length: size }, `${method} of ${size} bytes`)
+  }
 })
 
 t.test('certificates are verified', needs('nginx'), async (t) => {
