@@ -39,6 +39,11 @@ const restart = (app: AppName, signal: NodeJS.Signals): Drill['fault'] => async 
   await rig.startApp(app)
 }
 
+async function drain ({ child }: Gateway): Promise<void> {
+  const ending = await child.stop('SIGTERM')
+  if (ending !== 'exit code 0') throw new Error(`the gateway ended with ${ending}`)
+}
+
 export const DRILLS: Record<string, Drill> = {
   'kill-fastify': { mayFail: ['write'], fault: restart('fastify', 'SIGKILL') },
 
@@ -67,9 +72,18 @@ export const DRILLS: Record<string, Drill> = {
   'drain-gateway': {
     mayFail: [],
     gateways: 2,
+    fault: async ({ gateway }) => await drain(gateway)
+  },
+
+  'drain-workers': {
+    mayFail: [],
+    gateways: 2,
+    settings: () => ({ workers: 2 }),
+    // One worker hears of the drain late, as a busy one would.
     async fault ({ gateway }) {
-      const ending = await gateway.child.stop('SIGTERM')
-      if (ending !== 'exit code 0') throw new Error(`the gateway ended with ${ending}`)
+      const late = Number((await gateway.child.logged('worker ready')).worker)
+      process.kill(late, 'SIGSTOP')
+      await Promise.all([drain(gateway), sleep(200).then(() => process.kill(late, 'SIGCONT'))])
     }
   },
 

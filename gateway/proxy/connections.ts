@@ -1,6 +1,8 @@
+import cluster from 'node:cluster'
 import { once } from 'node:events'
 import type { Server, ServerResponse } from 'node:http'
 import net, { type Socket } from 'node:net'
+import { setTimeout as sleep } from 'node:timers/promises'
 import type { Logger } from 'pino'
 import type { Config } from '../config/schema.js'
 import { Overflow } from './overflow.js'
@@ -12,6 +14,8 @@ const HALF_CLOSE_MS = 500
 const LINGER_MS = 500
 /** How long a drain waits for streams and tunnels, which may never end and whose clients reconnect. */
 const OPEN_ENDED_MS = 5000
+/** Workers share a port, which is open until the last stops accepting. A client sent away before that would come back to be reset. */
+const OTHER_WORKERS_MS = 1000
 const SWEEP_MS = 50
 
 const LATEST = Symbol('latest response')
@@ -69,12 +73,14 @@ export class Connections {
 
   /** Stops accepting, lets requests finish for up to `limitMs`, then closes what is left. */
   async drain (limitMs: number): Promise<void> {
-    this.#draining = true
     if (!this.#server.listening) return
-    const started = performance.now()
     // http.Server's own close drops idle connections at once, and with them any request in transit.
     const closed = once(net.Server.prototype.close.call(this.#server), 'close')
-    const sweeper = setInterval(() => this.#sweep(performance.now() - started, limitMs), SWEEP_MS)
+    const delay = cluster.isWorker ? Math.min(OTHER_WORKERS_MS, limitMs / 2) : 0
+    if (delay > 0) await Promise.race([closed, sleep(delay)])
+    this.#draining = true
+    const started = performance.now()
+    const sweeper = setInterval(() => this.#sweep(performance.now() - started, limitMs - delay), SWEEP_MS)
     await closed.finally(() => clearInterval(sweeper))
   }
 

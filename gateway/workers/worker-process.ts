@@ -2,6 +2,7 @@ import cluster, { type Worker } from 'node:cluster'
 import { extname } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { CrossfadeError } from '../errors.js'
+import { closeHandoffsOnExit } from './handoffs.js'
 import type { Envelope, FromWorker, ToWorker } from './messages.js'
 
 type Applied = Extract<FromWorker, { type: 'applied' }>
@@ -25,6 +26,7 @@ export class WorkerProcess {
       serialization: 'advanced'
     })
     this.#worker = cluster.fork()
+    closeHandoffsOnExit(this.#worker)
     this.exited = new Promise((resolve) => {
       this.#worker.on('exit', (code, signal) => resolve({ code, signal }))
       // Without a pid it never started, and no exit will follow.

@@ -77,3 +77,20 @@ t.test('a drain ends at its limit', async (t) => {
   const [res] = await once(open(url).end(), 'response')
   await Promise.all([close(), t.rejects(readAll(res), { code: 'ECONNRESET' })])
 })
+
+t.test('a drain cuts event streams and tunnels, and still waits for other requests', async (t) => {
+  const arrived = deferred()
+  const app = http.createServer((req, res) => req.url === '/slow' ? arrived.resolve(res) : res.writeHead(200, { 'content-type': 'text/event-stream' }).write('open'))
+  app.on('upgrade', (req, socket) => socket.write(head('HTTP/1.1 101 Switching Protocols', 'Connection: upgrade', 'Upgrade: echo') + 'open'))
+  const { url, close } = await startGateway(t, { upstreams: { legacy: await listen(t, app) }, timeouts: { drain: '1h' } })
+  const [events, tunnel] = [connect(url), connect(url)]
+  events.socket.write(head('GET / HTTP/1.1', 'Host: a'))
+  tunnel.socket.write(head('GET / HTTP/1.1', 'Host: a', 'Connection: upgrade', 'Upgrade: echo'))
+  const slow = send(url, '/slow')
+  const [res] = await Promise.all([arrived, events.until('open'), tunnel.until('open')])
+  const closed = close()
+  await Promise.all([events.closed, tunnel.closed])
+  res.end('slow')
+  t.equal((await slow).text, 'slow')
+  await closed
+})

@@ -5,6 +5,7 @@ import t from 'tap'
 import { crossfade, startServe } from '../support/cli.js'
 import { folderWith } from '../support/files.js'
 import { send, serve } from '../support/servers.js'
+import { deferred } from '../support/wire.js'
 
 const KEY = 'a-key-for-the-worker-tests'
 const APP = 'module.exports = (req, res) => setTimeout(() => res.end(String(process.pid)), req.url === "/slow" ? (console.log(\'{"msg":"held"}\'), 300) : 0)'
@@ -55,6 +56,22 @@ t.test('a stage set at run time reaches every worker, a replacement too', async 
   const { worker } = await logged('worker ready')
   t.ok((await speakers('/')).includes(String(worker)))
   t.strictSame(await speakers('/moved'), ['fastify'])
+})
+
+t.test('a connection on its way to a worker that dies is not left hanging', { timeout: 60_000 }, async (t) => {
+  const victim = Number((await speakers('/'))[0])
+  process.kill(victim, 'SIGSTOP')
+  // One of them is handed to the stopped worker, which gets no other until it has taken that one.
+  let answered = 0
+  const thirdAnswer = deferred()
+  const answers = Array.from({ length: 4 }, async () => await send(url).then(() => {
+    if (++answered === 3) thirdAnswer.resolve()
+    return 'answered'
+  }, ({ code }) => code))
+  await thirdAnswer
+  process.kill(victim, 'SIGKILL')
+  t.strictSame((await Promise.all(answers)).sort(), ['ECONNRESET', 'answered', 'answered', 'answered'])
+  await logged('worker ready')
 })
 
 t.test('a reload reaches every worker, and one that fails changes none', async (t) => {
