@@ -6,14 +6,15 @@ import { needs } from '../support/tools.js'
 
 // Most of a short drill is waiting for processes to start.
 t.jobs = 3
+t.setTimeout(180_000)
 
 for (const [name, drill] of Object.entries(DRILLS)) {
-  t.test(name, drill.redis ? needs('redis-server') : {}, async (t) => {
+  t.test(name, { timeout: 120_000, ...drill.redis && needs('redis-server') }, async (t) => {
     t.strictSame((await runDrill(drill, SHORT)).broken, [])
   })
 }
 
-t.test('a planted duplicate and a planted loss are found, and so are failed requests', async (t) => {
+t.test('a planted duplicate and a planted loss are found, and so are failed requests', { timeout: 120_000 }, async (t) => {
   async function fault ({ rig, load, hold }) {
     const [first] = rig.journal('express')
     await send(rig.apps.fastify.url, '/again', { method: 'POST', headers: { 'content-type': 'application/json' }, body: `{"id":${first}}` })
