@@ -1,3 +1,4 @@
+import type { Config } from '../config/schema.js'
 import { DEFAULTS, runBench } from '../load/bench.js'
 import { DEFAULT_TOLERANCE, exitCodeOf, readBaseline } from '../load/gate.js'
 import type { BenchReport, Settings } from '../load/model.js'
@@ -10,6 +11,7 @@ import { printable } from '../text/escape.js'
 import { APP_FLAGS, appFor, optionalConfig, routeSourceFor } from './apps.js'
 import { readDuration, readHeaders, readNumber, readVariables, usageError } from './arguments.js'
 import { defineCommand } from './command.js'
+import { stagesToShow } from './effective-stages.js'
 import { asJson, type Formats, reporter, reportFlags } from './output.js'
 import { progressLine } from './progress.js'
 
@@ -53,7 +55,7 @@ export default defineCommand({
     const files = thinned(await readSources(flags.from, { variables: readVariables(flags.var) }))
     const source = flags.path.length + flags.from.length > 0
       ? { flows: [...flowsFromPaths(flags.path), ...files.flows], notes: files.notes }
-      : await portedReads(config, { legacy: routeSourceFor('legacy', flags.legacy, config), fastify: routeSourceFor('fastify', flags.fastify, config) })
+      : await portedReads(config && await withStagesInForce(config), { legacy: routeSourceFor('legacy', flags.legacy, config), fastify: routeSourceFor('fastify', flags.fastify, config) })
 
     const progress = progressLine()
     const report = await runBench({
@@ -73,6 +75,12 @@ export default defineCommand({
     return exitCodeOf(report)
   }
 })
+
+/** A rule that was moved at run time is ported, and so is one that the file moved and the guard rolled back. */
+async function withStagesInForce (config: Config): Promise<Config> {
+  const positionOf = await stagesToShow(config, { 'file-stages': false })
+  return { ...config, routes: config.routes.map((rule) => rule.stage === 'legacy' ? { ...rule, stage: positionOf(rule).stage } : rule) }
+}
 
 function readSettings (flags: Record<'duration' | 'warmup' | 'rounds' | 'connections' | 'rate', string | undefined>): Settings {
   const durationMs = readSpan('--duration', flags.duration)

@@ -53,3 +53,14 @@ export async function effectiveStages (config: Config, flags: { 'file-stages': b
   if (moved.length > MAX_NOTES) note(`${moved.length - MAX_NOTES} more rules were moved at run time.`)
   return positionOf
 }
+
+/** For a report, which is still of use without the state, and is often made before any gateway has run. */
+export async function stagesToShow (config: Config, flags: { 'file-stages': boolean }): Promise<(rule: Rule) => Position> {
+  if (config.state.redis === undefined && !existsSync(config.state.dir!)) return (rule) => rule
+  try {
+    return await effectiveStages(config, flags)
+  } catch (error) {
+    note(`${messageOf(error).split('\n')[0]} The config file's stages are used, so a rollback would not show.`)
+    return (rule) => rule
+  }
+}

@@ -1,10 +1,12 @@
 import { METHODS } from 'node:http'
 import { loadConfig } from '../config/load.js'
+import { standingFor } from '../inventory/standing.js'
 import { explain, type Explanation } from '../routing/explain.js'
 import { suggest } from '../suggest.js'
 import { readHeaders, usageError } from './arguments.js'
 import { defineCommand } from './command.js'
 import { configFile } from './config-file.js'
+import { STAGES_FLAG, stagesToShow } from './effective-stages.js'
 import { asJson, reporter, reportFlags } from './output.js'
 
 function asText ({ rule, stage, percent, upstream, target, reasons }: Explanation): string {
@@ -19,6 +21,7 @@ export default defineCommand({
   flags: {
     header: { value: '\'NAME: VALUE\'', multiple: true, help: 'A request header' },
     address: { value: 'IP', help: 'The client\'s address (default: 127.0.0.1)' },
+    ...STAGES_FLAG,
     ...reportFlags(formats)
   },
   example: 'crossfade explain GET /api/users/7 --header \'api-version: 2\'',
@@ -32,7 +35,10 @@ export default defineCommand({
     if (!target.startsWith('/') && target !== '*') throw usageError('The URL is neither a path nor a full URL.', 'Start it with / or http://.')
     const headers = { ...host === undefined ? {} : { host }, ...readHeaders(flags.header) }
     const sent = target.replace(/[^!-~]+/g, (text) => encodeURIComponent(text))
-    await report(explain(await loadConfig(configFile(flags.config)), { method, url: sent, headers, address: flags.address }))
+    const config = await loadConfig(configFile(flags.config))
+    const positionOf = await stagesToShow(config, flags)
+    const routes = config.routes.map((rule) => ({ ...rule, ...standingFor(rule, positionOf(rule), method, sent) }))
+    await report(explain({ ...config, routes }, { method, url: sent, headers, address: flags.address }))
     return 0
   }
 })

@@ -60,7 +60,9 @@ export default defineCommand({
 
     const legacy = await find('legacy', flags.legacy, timeout)
     const fastify = flags.fastify === undefined ? undefined : await find('fastify', flags.fastify, timeout, portOf(legacy.url))
-    const port = [8080, 8090, 8100].find((candidate) => ![legacy.url, fastify?.url].map(portOf).includes(candidate))!
+    const taken = [legacy.url, fastify?.url].map(portOf)
+    // The admin listener is offered the next port.
+    const port = [8080, 8090, 8100].find((candidate) => !taken.includes(candidate) && !taken.includes(candidate + 1))!
     const rules = await write(file, flags.force, (folder) => {
       const pathTo = (module: string | undefined): string | undefined => module && relative(folder, module).replace(/^(?!\.\.[\\/])/, './')
       const apps = { legacy: pathTo(legacy.module), fastify: pathTo(fastify?.module) }

@@ -6,6 +6,7 @@ import { type Attempt, tryInventory } from '../inventory/try-read.js'
 import { optionalConfig, ROUTE_FLAGS, routeSourceFor } from './apps.js'
 import { readDuration } from './arguments.js'
 import { defineCommand } from './command.js'
+import { STAGES_FLAG, stagesToShow } from './effective-stages.js'
 import { asJson, type Formats, reporter, reportFlags } from './output.js'
 
 const formats: Formats<Checklist> = { text: asText, json: asJson, markdown: asMarkdown }
@@ -15,6 +16,7 @@ export default defineCommand({
     ...ROUTE_FLAGS,
     log: { value: 'FILE', multiple: true, help: 'An access log, for each route\'s share of traffic and an order of work' },
     from: { value: 'FILE', multiple: true, help: 'The same as --log' },
+    ...STAGES_FLAG,
     ...reportFlags(formats)
   },
   example: 'crossfade routes --legacy ./app.js --fastify ./fastify/app.js --log access.log',
@@ -35,7 +37,8 @@ export default defineCommand({
     if (why !== undefined) notes.push(`No Fastify app was read, so no route counts as ported. ${why}`)
     const logs = [...flags.log, ...flags.from]
     const traffic = logs.length === 0 ? undefined : await countTraffic(logs, listedRoutes({ legacy, fastify }))
-    await print(buildChecklist({ legacy, fastify }, config?.routes ?? [], notes, traffic))
+    const positionOf = config && await stagesToShow(config, flags)
+    await print(buildChecklist({ legacy, fastify }, config?.routes ?? [], notes, { traffic, positionOf }))
     return 0
   }
 })

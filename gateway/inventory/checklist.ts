@@ -1,6 +1,8 @@
 import type { Rule, Stage } from '../config/schema.js'
+import type { Position } from '../routing/position.js'
 import { ruleFinder, samplePath } from './coverage.js'
 import { portedRoutes, shapeLookup } from './match.js'
+import { standingFor } from './standing.js'
 import type { Traffic } from './traffic.js'
 import type { Inventory, Middleware, Route, SourceLocation, Unlisted } from './types.js'
 import { type Inventories, ruleWarnings, type Warning } from './warnings.js'
@@ -38,13 +40,19 @@ export interface Checklist {
   notes: string[]
 }
 
+interface Extras {
+  traffic?: Traffic
+  /** Where each rule stands, if not where the file says. */
+  positionOf?: (rule: Rule) => Position
+}
+
 /** Express's routes, then those that only Fastify has. */
 export function listedRoutes ({ legacy, fastify }: Inventories): Route[] {
   const inExpress = shapeLookup(legacy.routes)
   return [...legacy.routes, ...fastify?.routes.filter(({ method, shapes }) => shapes.every((shape) => inExpress(method, shape) === undefined)) ?? []]
 }
 
-export function buildChecklist (inventories: Inventories, rules: readonly Rule[], notes: string[], traffic?: Traffic): Checklist {
+export function buildChecklist (inventories: Inventories, rules: readonly Rule[], notes: string[], { traffic, positionOf = (rule) => rule }: Extras): Checklist {
   const { legacy, fastify } = inventories
   const ported = new Set(portedRoutes(legacy.routes, fastify?.routes ?? []))
   const inFastify = shapeLookup(fastify?.routes ?? [])
@@ -53,7 +61,9 @@ export function buildChecklist (inventories: Inventories, rules: readonly Rule[]
   const routes = listedRoutes(inventories).map((route, index): Row => {
     const { method, path, shapes, source, middleware } = route
     const inExpress = index < legacy.routes.length
-    const rule = ruleFor(method, samplePath(shapes.at(-1)!))
+    const sample = samplePath(shapes.at(-1)!)
+    const rule = ruleFor(method, sample)
+    const { stage, percent }: Position = rule === undefined ? { stage: 'legacy' } : standingFor(rule, positionOf(rule), method, sample)
     const requests = traffic?.hits.get(route) ?? 0
     return {
       method,
@@ -64,8 +74,8 @@ export function buildChecklist (inventories: Inventories, rules: readonly Rule[]
       middleware,
       fastifySource: inFastify(method, shapes[0]!)?.source,
       rule: rule?.name,
-      stage: rule === undefined ? 'legacy' : rule.stage,
-      percent: rule?.stage === 'canary' ? rule.percent : undefined,
+      stage,
+      percent: stage === 'canary' ? percent : undefined,
       to: rule?.to,
       ...traffic && route.guard !== true && { requests, share: requests / traffic.requests, unused: requests === 0 }
     }
@@ -84,7 +94,7 @@ export function buildChecklist (inventories: Inventories, rules: readonly Rule[]
     unlisted: (['legacy', 'fastify'] as const).flatMap((app) => inventories[app]?.unlisted.map(({ folder, ...entry }) => ({ app, ...entry })) ?? []),
     traffic: traffic && { requests: traffic.requests, unmatched: traffic.unmatched, unreadableLines: traffic.unreadableLines },
     order: traffic && orderOfWork(routes),
-    warnings: ruleWarnings(rules, inventories),
+    warnings: ruleWarnings(rules.map((rule) => ({ ...rule, stage: positionOf(rule).stage })), inventories),
     notes
   }
 }

@@ -70,6 +70,9 @@ listen:
   host: 127.0.0.1
   port: ${port}
 
+# For the dashboard and \`crossfade status\`, \`set\` and \`rollback\`: uncomment this, set CROSSFADE_ADMIN_KEY and restart.
+# admin: { host: 127.0.0.1, port: ${port + 1} }
+
 # Where the apps listen. You start them; the gateway only forwards.
 upstreams:
   legacy: ${scalar(upstreams.legacy)}
