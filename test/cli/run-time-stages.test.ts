@@ -48,7 +48,7 @@ t.test('routes and explain show a rollback, with no admin key', async (t) => {
 t.test('bench finds a rule that was moved at run time', async (t) => {
   const unmoved = { ...file, routes: [{ prefix: '/a', stage: 'legacy' }] }
   const cwd = project(t, { 'crossfade.json': unmoved, ...modules })
-  await move(parseConfig(unmoved, { baseDir: cwd }), 'set', 'migrated')
+  await move(parseConfig(unmoved, { baseDir: cwd }), 'move', 'migrated')
   // The two bodies differ, which ends the run before any load.
   t.match(await crossfade(['bench', '--legacy', 'old.cjs', '--fastify', 'new.cjs'], { cwd }), { code: 1, stdout: 'GET /a' })
 })
