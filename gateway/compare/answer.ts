@@ -14,7 +14,11 @@ export type Content =
   | { kind: 'binary', text: '' }
 
 /** A response by its meaning. `body` is decompressed. */
-export interface Answer extends RawAnswer { content: Content }
+export interface Answer extends RawAnswer {
+  content: Content
+  /** Set when the body could not be decompressed, and is as it came. */
+  undecoded?: true
+}
 
 /** The request that both apps were given. */
 export interface Asked {
@@ -38,7 +42,7 @@ export function mediaType (message: Pick<RawAnswer, 'headers'>): string {
 /** `maxBytes` bounds what a compressed body may grow to. Beyond it, or if it is damaged, it is compared as bytes. */
 export function readAnswer (raw: RawAnswer, maxBytes = MAX_BODY_BYTES): Answer {
   const body = decompress(raw, maxBytes)
-  if (body === undefined) return { ...raw, content: { kind: 'binary', text: '' } }
+  if (body === undefined) return { ...raw, undecoded: true, content: { kind: 'binary', text: '' } }
   return { ...raw, body, content: contentOf(raw, body) }
 }
 

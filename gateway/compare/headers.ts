@@ -34,6 +34,11 @@ const etagShape = (value: string): string => value.startsWith('W/') ? 'weak' : '
 export function compareHeaders (samples: Answer[], candidate: Answer, tally: Tally): void {
   // An ETag follows the bytes, which may differ in key order or noise while the meaning is the same.
   const sameBytes = candidate.body.length > 0 && samples.every(({ body }) => body.equals(candidate.body))
+  // The same bytes, under a coding that only one side's have: clients can read just one of the two.
+  if (sameBytes && samples.every(({ undecoded }) => undecoded !== candidate.undecoded)) {
+    const name = 'content-encoding'
+    tally.add({ part: 'header', where: `header ${name}`, name }, 'value', header(samples[0]!, name) ?? 'identity', header(candidate, name) ?? 'identity')
+  }
   for (const name of new Set([...samples, candidate].flatMap(({ headers }) => Object.keys(headers)))) {
     if (NOT_COMPARED.has(name)) continue
     const place = { part: 'header', where: `header ${name}`, name } as const

@@ -17,10 +17,19 @@ export function parseJson (text: string): Json | undefined {
     if (!/\d{16}/.test(text)) return value
     const marked = text.replace(STRING_OR_NUMBER, (token) =>
       /^-?\d{16,400}$/.test(token) && !Number.isSafeInteger(Number(token)) ? JSON.stringify(BIG + token) : token)
-    return JSON.parse(marked, (_key, node) => typeof node === 'string' && node.startsWith(BIG) ? BigInt(node.slice(BIG.length)) : node)
+    return JSON.parse(marked, reviveBig)
   } catch {
     return undefined
   }
+}
+
+function reviveBig (_key: string, node: unknown): unknown {
+  return typeof node === 'string' && node.startsWith(BIG) ? BigInt(node.slice(BIG.length)) : node
+}
+
+/** Any value as JSON.stringify would see it, with its bigints kept. Throws for one that contains itself. */
+export function toJson (value: unknown): Json {
+  return JSON.parse(JSON.stringify(value, (_key, node) => typeof node === 'bigint' ? BIG + node : node), reviveBig)
 }
 
 function isTooDeep (value: Json, depth: number): boolean {

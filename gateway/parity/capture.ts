@@ -1,4 +1,4 @@
-import { isLosslessNumber, parse, stringify } from 'lossless-json'
+import { type Json, parseJson, writeJson } from '../compare/json.js'
 import type { Capture } from './case.js'
 import { cookiePair, cookieValue } from './cookie-jar.js'
 
@@ -16,23 +16,19 @@ export function headerValues ({ headers }: Pick<Answer, 'headers'>, name: string
   return Object.entries(headers).flatMap(([key, value]) => key.toLowerCase() === name.toLowerCase() ? value ?? [] : [])
 }
 
-/** Undefined for anything but JSON. Numbers keep every digit. */
+/** Undefined for anything but JSON. Integers keep every digit. */
 export function jsonOf (text: string): unknown {
-  try {
-    return parse(text.replace(/^\uFEFF/, ''), null, { onDuplicateKey: ({ newValue }) => newValue })
-  } catch {
-    return undefined
-  }
+  return parseJson(text.replace(/^\uFEFF/, ''))
 }
 
 export function isContainer (value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !isLosslessNumber(value)
+  return typeof value === 'object' && value !== null
 }
 
 export function capture (wanted: Capture, answer: Answer): Captured | undefined {
   const value = find(wanted, answer)
   if (value === undefined || value === null) return undefined
-  const json = stringify(value)!
+  const json = writeJson(value as Json)
   return { text: typeof value === 'string' ? value : json, json }
 }
 

@@ -3,7 +3,7 @@ import { Masker } from '../compare/mask.js'
 import type { Comparing } from '../config/comparing.js'
 import { CrossfadeError } from '../errors.js'
 import type { Source } from './case.js'
-import type { Client } from './client.js'
+import { AS_MODULE, type Client } from './client.js'
 import { type AppInput, connect } from './connect.js'
 import { buildReport, type ParityReport, reportCase } from './report/report.js'
 import { Run } from './run.js'
@@ -33,6 +33,11 @@ async function connectBoth (apps: Both<AppInput>): Promise<Both<Client>> {
   throw failure.reason
 }
 
+function isOneAddress ({ legacy, fastify }: Both<Client>): boolean {
+  const [ours, theirs] = [legacy, fastify].map(({ origin }) => origin.replace(/\/\/localhost(?=[:/]|$)/, '//127.0.0.1'))
+  return ours === theirs && legacy.host !== AS_MODULE.host && fastify.host !== AS_MODULE.host
+}
+
 export async function runParity (apps: Both<AppInput>, source: Source, comparing: Comparing, settings: Settings): Promise<ParityReport> {
   const { writes = false, probes = true, timeout = 10_000, concurrency = 8, onProgress } = settings
   for (const [name, value] of Object.entries({ timeout, concurrency })) {
@@ -48,6 +53,9 @@ export async function runParity (apps: Both<AppInput>, source: Source, comparing
 
   const clients = await connectBoth(apps)
   try {
+    if (writes && isOneAddress(clients)) {
+      throw new CrossfadeError('CROSSFADE_PARITY', `Both apps are at ${clients.legacy.host}, so each write would run there twice.`, 'Give each app its own URL, or leave out --writes.')
+    }
     await new Run(new Examiner(clients, timeout, slots), {
       writes,
       probes,

@@ -20,6 +20,9 @@ export interface Client {
 
 export interface Origin { url: string, ca?: Buffer, servername?: string }
 
+/** An app that has stopped for good. No handler is to blame for the requests that it then misses. */
+export class AppStopped extends Error {}
+
 const MODULE_HOST = 'localhost'
 
 /** A module has no address, so curl commands name the port that Fastify apps here usually get. */

@@ -4,13 +4,14 @@ import { forkForApp } from '../apps/child.js'
 import { isUrl, resolveModule } from '../apps/load.js'
 import { CrossfadeError } from '../errors.js'
 import type { HostReply, HostRequest } from './app-host.js'
-import { appClient, AS_MODULE, type Client, type Origin, urlClient } from './client.js'
+import { appClient, AppStopped, AS_MODULE, type Client, type Origin, urlClient } from './client.js'
 
 /** A URL, a module's path, or an app, server, request handler or factory. */
 export type AppInput = string | URL | Origin | object
 
 /** For an app that blocks its own event loop, and with it the time limit inside its process. */
 const FROZEN_MS = 2000
+const ENDED = 'the app\'s process ended'
 
 export async function connect (input: AppInput): Promise<Client> {
   const given = input instanceof URL ? input.protocol === 'file:' ? fileURLToPath(input) : input.href : input
@@ -33,11 +34,13 @@ async function moduleClient (file: string): Promise<Client> {
   const waiting = new Map<number, (reply: Omit<HostReply, 'id'>) => void>()
   let sent = 0
   child.on('message', (reply: HostReply) => waiting.get(reply?.id)?.(reply))
-  child.on('exit', () => waiting.forEach((settle) => settle({ error: 'the app\'s process ended' })))
+  child.on('exit', () => waiting.forEach((settle) => settle({ error: ENDED })))
 
   return {
     ...AS_MODULE,
     send: async (request, timeout) => await new Promise((resolve, reject) => {
+      // A request under way may be what ended the process. A later one cannot be.
+      if (!child.connected) return reject(new AppStopped(ENDED))
       const id = ++sent
       const settle = ({ answer, error }: Omit<HostReply, 'id'>): void => {
         waiting.delete(id)
@@ -47,7 +50,7 @@ async function moduleClient (file: string): Promise<Client> {
       }
       const timer = setTimeout(() => settle({ error: `no answer within ${timeout} ms` }), timeout + FROZEN_MS)
       waiting.set(id, settle)
-      child.send({ id, request, timeout } satisfies HostRequest, (error) => error === null || settle({ error: 'the app\'s process ended' }))
+      child.send({ id, request, timeout } satisfies HostRequest, (error) => error === null || settle({ error: ENDED }))
     }),
     close: stop
   }

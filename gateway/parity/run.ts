@@ -1,3 +1,4 @@
+import { isExpressUnrouted, isFastifyUnrouted } from '../compare/causes/evidence.js'
 import { OWN_USER_AGENT } from '../compare/curl.js'
 import { generalWhere } from '../compare/difference.js'
 import type { Masker } from '../compare/mask.js'
@@ -29,6 +30,7 @@ export interface Result extends Partial<Trial> {
 }
 
 const WRITES_ARE_OFF = 'a write. Pass --writes if the two apps have separate, disposable data'
+const NO_SUCH_PATH = 'a probe of a path that neither app has. To compare their 404 pages, add a case for such a path'
 
 /** Runs flows in their order. Those that only read run side by side; one that writes runs alone. */
 export class Run {
@@ -99,7 +101,8 @@ export class Run {
     const unexpected = legacy !== undefined && step.expectStatus !== undefined && legacy.status !== step.expectStatus
     onResult({ ...result, ...trial, ...unexpected && { error: `the case expects status ${step.expectStatus}, and Express answered ${legacy.status}` } })
     // Where the request itself fails, its probes would only repeat that under wrong causes.
-    if (probes && legacy !== undefined && !trial.differences.some(({ part }) => part === 'status')) await this.#probe(result, requests, trial)
+    if (!probes || legacy === undefined || fastify === undefined || trial.differences.some(({ part }) => part === 'status')) return
+    if (!isExpressUnrouted(legacy) && !isFastifyUnrouted(fastify)) await this.#probe(result, requests, trial)
   }
 
   async #probe (base: Result, requests: Both<Request>, trial: Trial): Promise<void> {
@@ -119,12 +122,21 @@ export class Run {
         const probed = await this.#examiner.examine({ legacy: request, fastify: twin.request }, name)
         // What the request had already is not the probe's doing.
         const differences = probed.differences.map((difference) => ({ ...difference, code: known.get(generalWhere(difference.where)) ?? difference.code }))
-        onResult({ ...base, ...probed, differences, order: [base.order[0], index + 1], request, probe: name })
+        const outcome = differences.length > 0 && missedBothApps(name, probed) ? { differences: [], skipped: NO_SUCH_PATH } : { differences }
+        onResult({ ...base, ...probed, ...outcome, order: [base.order[0], index + 1], request, probe: name })
       }
       if (isWrite(request.method)) this.#lateProbes.push(send)
       else await send()
     }
   }
+}
+
+/** Whether a probe's path led off the route on both apps, so that its answers say nothing of the port. */
+function missedBothApps (probe: string, { answers: { legacy, fastify } }: Trial): boolean {
+  if (legacy?.status !== 404 || fastify?.status !== 404) return false
+  // The long parameter's place is a guess, and the app may have its own page for a wrong one.
+  if (probe === 'long parameter' && isFastifyUnrouted(fastify)) return true
+  return ['long parameter', 'trailing slash', 'letter case'].includes(probe) && isExpressUnrouted(legacy)
 }
 
 /** A route is probed once for each status that it gives, however many cases reach it. */

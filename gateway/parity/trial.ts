@@ -10,7 +10,7 @@ import { codeOf, CrossfadeError, messageOf } from '../errors.js'
 import { pathOf } from '../routing/target.js'
 import { routeShape } from '../traffic/shape.js'
 import type { Request } from './case.js'
-import type { Client } from './client.js'
+import { AppStopped, type Client } from './client.js'
 import { isWrite } from './probes.js'
 import type { Slots } from './slots.js'
 
@@ -43,6 +43,7 @@ export class Examiner {
   /** Places that have held still through every round, and those that held still for a second too. Neither is tried twice. */
   readonly #steady = new Set<string>()
   readonly #confirmed = new Set<string>()
+  readonly #answered = new Set<keyof Both<unknown>>()
   #firstWrite: number | undefined
 
   constructor (clients: Both<Client>, timeout: number, slots: Slots) {
@@ -61,6 +62,7 @@ export class Examiner {
     if (isWrite(request.method)) this.#firstWrite ??= Date.now()
     const { legacy, fastify } = await this.#ask(requests)
     if (legacy instanceof Error) return { answers: {}, differences: [], error: `Express gave no answer: ${legacy.message}` }
+    if (fastify instanceof AppStopped) return { answers: { legacy }, differences: [], error: `Fastify gave no answer: ${fastify.message}` }
     if (fastify instanceof Error) {
       const code = request.body?.length && fastify.message.startsWith('no answer') ? 'body-hang' : 'no-answer'
       return { answers: { legacy }, differences: [{ part: 'status', where: 'status', name: '', kind: 'missing', legacy: legacy.status, fastify: fastify.message, code }] }
@@ -125,9 +127,14 @@ export class Examiner {
   async #askOne (side: keyof Both<unknown>, request: Request): Promise<Answer | Error> {
     const client = this.#clients[side]
     try {
-      return readAnswer(await client.send(request, this.#timeout))
+      const raw = await client.send(request, this.#timeout)
+      this.#answered.add(side)
+      return readAnswer(raw)
     } catch (error) {
+      if (error instanceof AppStopped) return error
       if (!UNREACHABLE.test(codeOf(error) ?? '')) return new Error(messageOf(error))
+      // What was found before the app went down is still worth a report.
+      if (this.#answered.has(side)) return new AppStopped(`the app went down during the run (${codeOf(error)}). Read its log`)
       throw new CrossfadeError('CROSSFADE_APP', `Cannot reach the ${side} app at ${client.host}: ${codeOf(error)}.`, `Start it, or give --${side} another URL or a module's path.`)
     }
   }

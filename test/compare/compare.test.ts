@@ -76,3 +76,8 @@ t.test('headers and cookies are compared by meaning', async (t) => {
   t.strictSame(places(ours, of({ vary: 'cookie,origin', connection: 'close', 'set-cookie': 'a=s:b; httponly; path=/' })), [])
   t.strictSame(places(ours, of({ vary: 'origin', 'set-cookie': 'a=s:b; Path=/x' })), ['header vary', 'cookie a path', 'cookie a httponly'])
 })
+
+t.test('a body that is not in the coding that it claims is a difference', async (t) => {
+  const mislabelled = answer('{"a":1}', { coding: ['gzip', Buffer.from] })
+  t.strictSame([places(answer('{"a":1}'), mislabelled), places(mislabelled, mislabelled)], [['header content-encoding'], []])
+})

@@ -43,3 +43,8 @@ t.test('cookies replace recorded ones, within their path, until they are deleted
   ])
   t.same(requests.map(({ headers }) => headers.cookie), ['sid=old; theme=dark', 'theme=dark; role=1; sid=new', 'theme=dark; sid=new', 'theme=dark'])
 })
+
+t.test('a file may be one flow, and its bodies keep dates and big integers', async (t) => {
+  const [flow] = flowsFromCases({ steps: [login, { url: '/{{id}}', json: { at: new Date(0), n: 2n ** 64n, none: undefined } }] }, 'cases')
+  t.match(replay(flow, [answer({ id: 4 })])[1], { url: '/4', body: '{"at":"1970-01-01T00:00:00.000Z","n":18446744073709551616}' })
+})

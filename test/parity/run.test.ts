@@ -1,3 +1,4 @@
+import { once } from 'node:events'
 import express from 'express'
 import Fastify from 'fastify'
 import t from 'tap'
@@ -63,4 +64,40 @@ t.test('an event stream is compared by its head, and not waited for', async (t) 
   const check = (cache) => checkParity({ legacy, fastify: () => Fastify().get('/a', (request, reply) => { open(reply.hijack().raw, cache) }), cases: ['GET /a'], probes: false })
   t.match(await check('no-cache'), { ok: true })
   t.match(await check('no-store'), { ok: false, findings: [{ places: ['header cache-control'] }] })
+})
+
+t.test('an app that goes down mid-run leaves the findings so far, and errors for the rest', async (t) => {
+  const dying = express().use((req, res) => {
+    dying.close()
+    res.set('connection', 'close').json({ a: 2 })
+  }).listen(0, '127.0.0.1')
+  await once(dying, 'listening')
+  const report = await checkParity({ legacy: answering({ a: 1 }), fastify: `http://127.0.0.1:${dying.address().port}`, cases: ['GET /a', 'GET /b'], probes: false, concurrency: 1 })
+  t.match(report, { ok: false, cases: [{ verdict: 'differ' }, { verdict: 'error', reason: /Fastify.*went down during the run/ }] })
+})
+
+t.test('writes are refused when both apps have one address', async (t) => {
+  const { app, seen } = recording()
+  const url = await serve(t, app)
+  await t.rejects(checkParity({ legacy: url, fastify: `${url}/`, cases: ['POST /a'], writes: true }), /would run there twice/)
+  t.strictSame(seen.filter((line) => line.startsWith('POST')), [])
+})
+
+t.test('a path that neither app has is not probed, and a probe that lands on one is no finding', async (t) => {
+  const apps = { legacy: express().get('/api/users', (req, res) => res.json([])), fastify: () => Fastify().get('/api/users', async () => []) }
+  const unknown = await checkParity({ ...apps, cases: ['GET /nowhere'] })
+  t.match(unknown, { summary: { total: 1 }, findings: [{ code: 'not-found-page' }] })
+  const { cases } = await checkParity({ ...apps, cases: ['GET /api/users'] })
+  t.match(cases.find(({ probe }) => probe === 'long parameter'), { verdict: 'skipped', reason: /neither app/ })
+})
+
+t.test('a lost guard is known however it refuses, and no other redirect passes for one', async (t) => {
+  const codes = async (legacy, fastify, headers) => (await checkParity({ legacy, fastify, cases: ['GET /a'], headers })).findings.map(({ code }) => code)
+  const redirecting = (to) => express().use((req, res) => res.redirect(to))
+  for (const refuse of [(res) => res.redirect('/'), (res) => res.sendStatus(404)]) {
+    const guarded = express().use((req, res) => req.headers.cookie || req.method === 'OPTIONS' ? res.json({}) : refuse(res))
+    t.strictSame(await codes(guarded, answering({}), { cookie: 'sid=1' }), ['lost-guard'])
+  }
+  t.equal((await codes(redirecting('/login'), redirecting('/dashboard')))[0], 'lost-guard')
+  t.strictSame(await codes(redirecting('/authors/'), answering({})), ['status'])
 })

@@ -3,7 +3,7 @@ import type { Difference } from '../difference.js'
 import { type Json, valuesUnder } from '../json.js'
 import { timeOf } from '../shapes.js'
 import type { CauseCode } from './catalogue.js'
-import { type Evidence, gather, hasBrackets, isRedirect, type Scene } from './evidence.js'
+import { type Evidence, gather, hasBrackets, isRedirect, refuses, type Scene } from './evidence.js'
 import { pageCause, parsingCause, statusCause } from './request-causes.js'
 
 export interface Diagnosed extends Difference { code: CauseCode }
@@ -32,6 +32,7 @@ function causeOf (difference: Difference, evidence: Evidence, page: CauseCode | 
 function headerCause ({ name, kind, legacy, fastify }: Difference, evidence: Evidence): CauseCode {
   const values = `${legacy} ${fastify}`
   if (name === 'etag') return 'etag'
+  if (name === 'location' && refuses(evidence.legacy) && !refuses(evidence.fastify)) return 'lost-guard'
   if (name === 'access-control-allow-methods' && kind === 'value') return 'cors-methods'
   if (name.startsWith('access-control-') || (name === 'vary' && /origin|access-control/.test(values))) return 'cors'
   if (/rate-?limit/.test(name)) return name.endsWith('reset') && kind === 'shape' ? 'rate-limit-reset' : 'rate-limit-headers'

@@ -42,6 +42,12 @@ export const isPreflight = ({ request }: Evidence): boolean => request.method ==
 
 export const hasBrackets = ({ request, path }: Evidence): boolean => /(\[|%5b)[^&]*=/i.test(request.url.slice(path.length))
 
+/** Whether this is the page that Express sends when no route matched. */
+export const isExpressUnrouted = ({ status, content }: Answer): boolean => status === 404 && content.text.includes('<pre>Cannot ')
+
+/** Whether this is what Fastify sends when no route matched. */
+export const isFastifyUnrouted = ({ status, content }: Answer): boolean => status === 404 && /"message":"Route \S+ not found"/.test(content.text)
+
 export function refuses (answer: Answer): boolean {
-  return answer.status === 401 || answer.status === 403 || (isRedirect(answer) && /log-?in|sign-?in|auth/i.test(header(answer, 'location') ?? ''))
+  return answer.status === 401 || answer.status === 403 || (isRedirect(answer) && /log-?in|sign-?in|\bsso\b|auth(?!or(?!i[sz]))/i.test(header(answer, 'location') ?? ''))
 }

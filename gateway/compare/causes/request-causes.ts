@@ -1,7 +1,7 @@
 import { header } from '../answer.js'
 import { typeOf } from '../json.js'
 import type { CauseCode } from './catalogue.js'
-import { type Evidence, hasBrackets, isPreflight, isRedirect, refuses } from './evidence.js'
+import { type Evidence, hasBrackets, isExpressUnrouted, isFastifyUnrouted, isPreflight, isRedirect, refuses } from './evidence.js'
 
 const EXPRESS_BODY_LIMIT = 102_400
 const FASTIFY_PARAMETER_LIMIT = 100
@@ -16,6 +16,10 @@ export function statusCause (evidence: Evidence): CauseCode {
   if (request.method === 'OPTIONS') return optionsCause(evidence)
   // Without credentials, even a 404 or a 400 shows that the request got past where the guard stood.
   if (refuses(legacy) && !refuses(fastify) && (fastify.status < 400 || evidence.probe === 'no credentials')) return 'lost-guard'
+  // Some guards send a stranger to the home page, or pretend that nothing is there.
+  if (evidence.probe === 'no credentials' && fastify.status < 300 && (isRedirect(legacy) || legacy.status === 400 || legacy.status === 404)) return 'lost-guard'
+  const lenient = lenientRouterCause(evidence)
+  if (lenient !== undefined) return lenient
   if (refuses(fastify) && !refuses(legacy)) return /=s(%3A|:)/.test(header(request, 'cookie') ?? '') ? 'session-not-shared' : 'credentials-refused'
   if (either(304) || either(412)) return 'etag'
   if (fastify.status === 501) return 'not-written'
@@ -45,7 +49,7 @@ export function pageCause (evidence: Evidence): CauseCode | undefined {
   if (fastifyError === undefined) return expressPageCause(evidence)
   if (fastifyError.code === 'FST_ERR_BAD_URL') return 'bad-escape'
   if (fastifyError.code === 'FST_ERR_VALIDATION') return 'validation-format'
-  return isUnrouted(evidence) ? routingProbeCause(evidence) ?? 'not-found-page' : 'error-format'
+  return isFastifyUnrouted(evidence.fastify) ? routingProbeCause(evidence) ?? 'not-found-page' : 'error-format'
 }
 
 /** Express's default pages come from Fastify too, through the compat plugin, where the app's own handlers were not ported. */
@@ -56,17 +60,25 @@ function expressPageCause ({ legacy, fastify }: Evidence): CauseCode | undefined
   return ours === undefined && isInvalid(legacy.status) ? 'validation-format' : 'error-format'
 }
 
-const isUnrouted = ({ fastifyError }: Evidence): boolean => /^Route \S+ not found$/.test(fastifyError?.message ?? '')
+/** Why Fastify found a route where Express found none, if it did. */
+function lenientRouterCause ({ path, probe, legacy, fastify }: Evidence): CauseCode | undefined {
+  if (legacy.status !== 404) return undefined
+  if (probe === 'trailing slash') return 'strict-slash'
+  if (probe === 'letter case') return 'strict-case'
+  if (!isExpressUnrouted(legacy) || fastify.status >= 400) return undefined
+  return path.length > 1 && path.endsWith('/') ? 'strict-slash' : 'route-extra'
+}
 
 function optionsCause (evidence: Evidence): CauseCode {
   if (evidence.fastify.content.text.includes('Invalid Preflight')) return 'cors-plain-options'
   const corsAnswered = [evidence.legacy, evidence.fastify].some(({ headers }) => Object.keys(headers).some((name) => name.startsWith('access-control-')))
+  if (!corsAnswered && refuses(evidence.legacy) && !refuses(evidence.fastify)) return 'options-guarded'
   return corsAnswered || (isPreflight(evidence) && evidence.legacy.status === 204) ? 'cors' : 'options'
 }
 
 /** A route that answers 404 for its own reasons on Express was still reached there, unless the page is Express's own. */
 function routingProbeCause ({ probe, legacy }: Evidence): CauseCode | undefined {
-  if (legacy.content.text.includes('<pre>Cannot ')) return undefined
+  if (isExpressUnrouted(legacy)) return undefined
   return probe === 'trailing slash' ? 'trailing-slash' : probe === 'letter case' ? 'letter-case' : undefined
 }
 
@@ -75,12 +87,12 @@ function routingCause (evidence: Evidence): CauseCode | undefined {
   const isLong = path.split('/').some(({ length }) => length > FASTIFY_PARAMETER_LIMIT)
   if (fastify.status === 414 || (fastify.status === 404 && isLong)) return 'long-parameter'
   if (fastifyError?.code === 'FST_ERR_BAD_URL') return 'bad-escape'
-  // Where Express is the strict one, a more lenient router would cure nothing.
-  if (probe === 'trailing slash' && !(fastify.status < 300 && (legacy.status === 404 || isRedirect(legacy)))) return 'trailing-slash'
+  // Where Express redirects, a more lenient router would cure nothing.
+  if (probe === 'trailing slash' && !(fastify.status < 300 && isRedirect(legacy))) return 'trailing-slash'
   if (probe === 'letter case' && fastify.status === 404) return 'letter-case'
   if (fastify.status !== 404) return undefined
   if (probe === 'HEAD') return 'head-missing'
-  if (probe !== undefined || (request.method !== 'HEAD' && !isUnrouted(evidence) && fastifyError !== undefined)) return undefined
+  if (probe !== undefined || (request.method !== 'HEAD' && !isFastifyUnrouted(fastify) && fastifyError !== undefined)) return undefined
   if (path.length > 1 && path.endsWith('/')) return 'trailing-slash'
   return /^\/[^/]*[A-Z]|\/[A-Z][a-z]+(\/|$)/.test(path) ? 'letter-case' : 'route-missing'
 }

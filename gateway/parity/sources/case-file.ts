@@ -1,6 +1,6 @@
-import { stringify } from 'lossless-json'
 import { visit } from 'yaml'
 import type { z } from 'zod'
+import { toJson, writeJson } from '../../compare/json.js'
 import { CrossfadeError } from '../../errors.js'
 import type { KeyPath, ParsedDocument } from '../../files/document.js'
 import { explainIssue, keyText, listProblems, type Problem, problemsOf } from '../../files/problems.js'
@@ -47,9 +47,10 @@ function flowsOf (value: unknown, { sourceOf, locate, variables }: Origin): Flow
   }
 
   const root = Array.isArray(value) ? [] : ['cases']
-  const entries = check(fileSchema, Array.isArray(value) ? { cases: value } : value, [])?.cases ?? []
+  const isOneFlow = isContainer(value) && 'steps' in value && !('cases' in value)
+  const entries = isOneFlow ? [value] : check(fileSchema, Array.isArray(value) ? { cases: value } : value, [])?.cases ?? []
   const flows = entries.map((entry, index) => {
-    const path = [...root, index]
+    const path = isOneFlow ? [] : [...root, index]
     if (!isContainer(entry) || !('steps' in entry)) return stepsAt(entry, path)
     const flow = check(flowSchema, entry, path)
     return flow?.steps.flatMap((step, position) => stepsAt(step, [...path, 'steps', position], flow.name)) ?? []
@@ -79,7 +80,7 @@ function payloadOf ({ json, form, body }: StepFields): Payload {
   const value = body ?? json
   if (value === undefined) return {}
   // YAML reads an unquoted {{id}} as a map whose key is a map.
-  return { body: stringify(value)!.replace(/\{"\{ ([\w.-]+) \}":null\}/g, '{{=$1}}'), type: 'application/json' }
+  return { body: writeJson(toJson(value)).replace(/\{"\{ ([\w.-]+) \}":null\}/g, '{{=$1}}'), type: 'application/json' }
 }
 
 function namesIn ({ url, headers, body }: Step): string[] {

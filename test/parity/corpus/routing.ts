@@ -1,3 +1,4 @@
+import express from 'express'
 import cors from 'cors'
 import fastifyCors from '@fastify/cors'
 import qs from 'qs'
@@ -32,9 +33,38 @@ function redirecting (status, naive) {
   }
 }
 
+const strictAbout = (routing, option, value) => ({
+  ...alike('GET /users', () => []),
+  express: (app) => app.use(express.Router(routing).get('/users', (req, res) => res.json([]))),
+  says: `${option}: ${value}`,
+  server: (fixed) => fixed && { routerOptions: { [option]: value } }
+})
+
 export default [
   { code: 'trailing-slash', name: 'the router is strict about slashes', ...forgetting('ignoreTrailingSlash') },
   { code: 'letter-case', name: 'the router is strict about case', ...forgetting('caseSensitive') },
+  { code: 'strict-slash', name: 'Express has strict routing', ...strictAbout({ strict: true }, 'ignoreTrailingSlash', false) },
+  { code: 'strict-case', name: 'Express has case sensitive routing', ...strictAbout({ caseSensitive: true }, 'caseSensitive', true) },
+  {
+    code: 'route-extra',
+    name: 'a parameter takes more than Express\'s pattern',
+    cases: ['GET /users/ada'],
+    says: 'narrow its wildcard or parameter',
+    express: onExpress('GET /users/:id(\\d+)', () => ({})),
+    fastify: (app, fixed) => onFastify(fixed ? 'GET /users/:id(^\\d+$)' : 'GET /users/:id', () => ({}))(app)
+  },
+  {
+    code: 'options-guarded',
+    name: 'the guard covers only the route\'s own methods',
+    cases: ['OPTIONS /users'],
+    says: 'onRequest hook on the root instance',
+    express: (app) => app.use((req, res) => res.status(401).json({})),
+    fastify (app, fixed) {
+      const refuse = async (request, reply) => reply.code(401).send({})
+      if (fixed) app.addHook('onRequest', refuse)
+      app.get('/users', { onRequest: refuse }, async () => [])
+    }
+  },
   { code: 'long-parameter', name: 'the parameter limit is the default', ...forgetting('maxParamLength') },
   { code: 'bad-escape', name: 'a client sends a bare percent sign', ...user, cases: ['GET /users/%E0%A4'], without: 'routing', server: () => ({ routerOptions: LENIENT }) },
   { code: 'head-missing', name: 'HEAD routes are turned off', ...user, also: ['options'], says: 'exposeHeadRoutes: true', server: (fixed) => ({ exposeHeadRoutes: fixed }) },
