@@ -93,7 +93,11 @@ function withUnreached (report: ParityReport, routes: Ported | undefined): Parit
 /** Runs a comparison on the given requests, or on the ported routes if there are none, and says which routes it left out. */
 export async function withRoutes (apps: Both<AppInput>, given: Source | undefined, run: (source: Source) => Promise<ParityReport>): Promise<ParityReport> {
   // Never during the run: two copies of an app may not be able to share its files.
-  if (given !== undefined) return withUnreached(await run(given), await readPorted(apps, false))
+  if (given !== undefined) {
+    // An app at a URL gets the given requests and no others, so it is not searched for a document.
+    const areModules = isModule(apps.legacy) && isModule(apps.fastify)
+    return withUnreached(await run(given), areModules ? await readPorted(apps, false) : undefined)
+  }
   const routes = await readPorted(apps, true)
   return withUnreached(await run(casesFromRoutes(routes)), routes)
 }

@@ -101,3 +101,10 @@ t.test('a lost guard is known however it refuses, and no other redirect passes f
   t.equal((await codes(redirecting('/login'), redirecting('/dashboard')))[0], 'lost-guard')
   t.strictSame(await codes(redirecting('/authors/'), answering({})), ['status'])
 })
+
+t.test('an app at a URL gets the given requests and no others', async (t) => {
+  const seen = []
+  const app = (req, res) => res.end(String(seen.push(req.url) > 0))
+  await checkParity({ legacy: await serve(t, app), fastify: await serve(t, app), cases: ['GET /a'], probes: false })
+  t.strictSame(seen, ['/a', '/a'])
+})
