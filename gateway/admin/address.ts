@@ -11,15 +11,15 @@ const LOOPBACK = new Map([['0.0.0.0', '127.0.0.1'], ['::', '::1']])
 
 /** Where a config's admin listener is. Only `admin` is read, so that a bad edit elsewhere cannot stand in the way of a rollback. */
 export async function adminUrlIn (file: string, env: NodeJS.ProcessEnv = process.env): Promise<URL> {
-  const refuse = (what: string): never => {
-    throw new CrossfadeError('CROSSFADE_CONFIG', `${file}: ${what}`, 'Correct that, or give the running gateway\'s admin address with --admin URL.')
+  const refuse = (what: string, next = 'Correct that'): never => {
+    throw new CrossfadeError('CROSSFADE_CONFIG', `${file}: ${what}`, `${next}, or give the running gateway's admin address with --admin URL.`)
   }
   const source = await readConfigText(file).catch((error: unknown) => {
     throw new CrossfadeError('CROSSFADE_FILE', messageOf(error).split('\n')[0]!, 'Name the gateway\'s config with --config FILE, or its admin address with --admin URL.')
   })
   const { text, fill } = maskVariables(source, env)
   const section = adminSection(text, file)
-  if (section === undefined) return refuse('there is no `admin` section that can be read.')
+  if (section === undefined) return refuse('there is no `admin` section that can be read.', 'Add `admin: { port: 8081 }`, set CROSSFADE_ADMIN_KEY and restart the gateway')
 
   const filled = Object.entries(section).map(([key, value]) => {
     if (typeof value !== 'string') return [key, value]

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs'
 import { pino } from 'pino'
 import type { Config, Rule } from '../config/schema.js'
 import { CrossfadeError, messageOf } from '../errors.js'
+import { sameStage } from '../rollout/edits.js'
 import { describePosition, type Position } from '../routing/position.js'
 import { openStore } from '../state/open.js'
 import type { RuleState } from '../state/schema.js'
@@ -31,8 +32,6 @@ async function readRecords (config: Config): Promise<Map<string, RuleState>> {
   }
 }
 
-const stageText = ({ stage, percent }: Position): string => describePosition({ stage, percent })
-
 /** Where each rule stands for a gateway with this config: a stage set at run time holds until the file's is edited. */
 export async function effectiveStages (config: Config, flags: { 'file-stages': boolean }): Promise<(rule: Rule) => Position> {
   if (flags['file-stages']) return (rule) => rule
@@ -43,7 +42,7 @@ export async function effectiveStages (config: Config, flags: { 'file-stages': b
   })
   const positionOf = (rule: Rule): Position => {
     const record = rule.to === undefined ? records.get(rule.name) : undefined
-    return record !== undefined && stageText(record.file) === stageText(rule) ? record : rule
+    return record !== undefined && sameStage(record.file, rule) ? record : rule
   }
 
   const { dir, redis } = config.state
