@@ -18,7 +18,7 @@ const SWEEP_MS = 500
 /** The proxy with all that must sit beside it: the request log, the recorder and the shadow. */
 export async function buildDataPlane (config: Config, { log, sink, hit, positionOf }: DataPlaneOptions): Promise<DataPlane> {
   const logRequest = requestLogger(log)
-  const recorder = new Recorder(config, sink)
+  const recorder = new Recorder(config, sink, log)
   const shadow = new Shadow(config, sink, log)
   const proxy = await buildProxy(config, {
     log,
@@ -49,6 +49,7 @@ export async function buildDataPlane (config: Config, { log, sink, hit, position
     },
     async close () {
       await proxy.close()
+      recorder.flush()
       clearInterval(sweeper)
     }
   }

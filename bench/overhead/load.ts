@@ -38,4 +38,5 @@ export async function measure (target: Running, behind: Running, { path, connect
   }
 }
 
-export const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1]!
+export const quantile = (values: number[], share: number): number => values.toSorted((a, b) => a - b)[Math.floor(values.length * share)]!
+export const median = (values: number[]): number => quantile(values, 0.5)

@@ -13,7 +13,9 @@ export function hasBody ({ headers }: IncomingMessage): boolean {
 export function whenBodyIsKnown (req: IncomingMessage, next: (body: Outgoing['body']) => void): void {
   if (!hasBody(req)) return next(null)
   if (req.headers['transfer-encoding'] !== undefined || req.headers.expect !== undefined) return next(req)
-  setImmediate(() => next(req.complete ? req.read() as Buffer | null ?? req : req))
+  const decide = (): void => next(req.complete ? req.read() as Buffer | null ?? req : req)
+  if (req.complete) decide()
+  else setImmediate(decide)
 }
 
 /** Whether undici would write this request as the client did. It adds or drops `Content-Length: 0` by method. */

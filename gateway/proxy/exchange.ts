@@ -9,6 +9,7 @@ import { onClientGone } from './connections.js'
 import { type Failure, remedyFor, sendFailure } from './failures.js'
 import { requestHeaders } from './headers.js'
 import { type Arrival, CLIENT_LEFT, type Listener, type Witness } from './outcome.js'
+import { noteStreamed } from './reclaim.js'
 import { Relay, serialiseHead } from './relay.js'
 import { type Routed, type Site, timeoutFor } from './site.js'
 import type { Call, Head, HeaderList, Outgoing, Receiver } from './transports/transport.js'
@@ -109,6 +110,7 @@ export class Exchange implements Arrival, Receiver {
   onData (chunk: Buffer): boolean {
     if (this.#done) return true
     this.#timer?.refresh()
+    noteStreamed(chunk.length)
     this.#witness?.onData?.(chunk)
     if (this.#relay.data(chunk)) return true
     if (this.#res.listenerCount('drain') === 0) this.#res.on('drain', () => this.#resume())
@@ -186,6 +188,7 @@ export class Exchange implements Arrival, Receiver {
   }
 
   #onUploadData (chunk: Buffer): void {
+    noteStreamed(chunk.length)
     this.#witness?.onUpload?.(chunk)
     this.#awaitingContinue = false
     this.#timer?.refresh()

@@ -6,6 +6,7 @@ import type { Config, Rule } from '../config/schema.js'
 import type { Hit } from '../rate-limit/counter.js'
 import { buildLimiter, limitOf, sendTooMany } from '../rate-limit/limiter.js'
 import type { Position } from '../routing/position.js'
+import { Batch } from './batch.js'
 import { Connections } from './connections.js'
 import { Exchange } from './exchange.js'
 import { isHandshake } from './handshakes.js'
@@ -58,29 +59,35 @@ export async function buildProxy (config: Config, { log, hit, positionOf, witnes
     beforeHead: (res) => connections.closeAfterIfDraining(res),
     onOpenEnded: (req, res, kind) => connections.markOpenEnded(req.socket, res, kind)
   }
-  const callInProcess = (routed: Routed, req: IncomingMessage, res: ServerResponse): boolean => {
+  const inProcess = (routed: Routed, req: IncomingMessage, res: ServerResponse): LocalCall | undefined => {
     const local = routed.site.upstream(routed.decision.upstream).app
-    if (local === undefined || req.headers.expect !== undefined || isHandshake(req)) return false
-    new LocalCall(routed, listener, req, res).start(local)
-    return true
+    return local === undefined || req.headers.expect !== undefined || isHandshake(req) ? undefined : new LocalCall(routed, listener, req, res, local)
   }
-  const sendOn = (routed: Routed, req: IncomingMessage, res: ServerResponse): void => new Exchange(routed, listener, req, res, isHandshake(req)).start()
+  const overAHop = (routed: Routed, req: IncomingMessage, res: ServerResponse): Exchange => new Exchange(routed, listener, req, res, isHandshake(req))
+
+  // All are routed before any is started. Fastify is not run a second time for an app in this process.
+  const arrivals = new Batch<ServerResponse>((responses) => {
+    const waiting = responses.filter(({ req }) => !req.socket.destroyed)
+    const calls = waiting.map((res) => {
+      const routed = (res.req as WithRoute)[ROUTED] = site.route(res.req)
+      return limitOf(routed) === undefined ? inProcess(routed, res.req, res) : undefined
+    })
+    waiting.forEach((res, index) => calls[index] === undefined ? app.routing(res.req, res) : calls[index].start())
+  })
 
   const app = await buildServer(config.limits, {
-    intercept (req, res) {
+    receive (res) {
       connections.noteRequest(res)
-      const routed = site.route(req)
-      if (limitOf(routed) === undefined && callInProcess(routed, req, res)) return true
-      ;(req as WithRoute)[ROUTED] = routed
-      return false
+      arrivals.add(res)
     },
     forward (request, res) {
+      const { raw: req } = request
       const routed = routedOf(request)
       const limit = limitOf(routed)
-      if (limit === undefined) return sendOn(routed, request.raw, res)
+      if (limit === undefined) return overAHop(routed, req, res).start()
       limiter(request).then((seconds) => {
-        if (request.raw.socket.destroyed) return
-        if (seconds === undefined) return callInProcess(routed, request.raw, res) || sendOn(routed, request.raw, res)
+        if (req.socket.destroyed) return
+        if (seconds === undefined) return (inProcess(routed, req, res) ?? overAHop(routed, req, res)).start()
         listener.beforeHead(res)
         sendTooMany(res, limit, seconds)
         listener.onOutcome(refusal(routed, res.statusCode), undefined)

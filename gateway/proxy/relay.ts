@@ -1,11 +1,11 @@
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http'
 import type { Socket } from 'node:net'
 import { responseHeaders, serialise } from './headers.js'
+import { BULK_BYTES } from './reclaim.js'
 import { type Head, type HeaderList, pairsOf } from './transports/transport.js'
 
 const NOTHING = Buffer.alloc(0)
-/** A read this large means that more is waiting. Such reads go out together, in one write of up to MAX_UNSENT_BYTES. */
-const BULK_BYTES = 32 * 1024
+/** Bulk reads go out together, in one write of up to this size. */
 const MAX_UNSENT_BYTES = 256 * 1024
 
 export function serialiseHead ({ status, reason, headers }: Head): Buffer {

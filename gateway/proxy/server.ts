@@ -1,4 +1,4 @@
-import http, { type IncomingMessage, type ServerResponse } from 'node:http'
+import http, { type ServerResponse } from 'node:http'
 import httpProxy from '@fastify/http-proxy'
 import Fastify, { type FastifyInstance, type FastifyRequest } from 'fastify'
 import type { Config } from '../config/schema.js'
@@ -6,13 +6,13 @@ import { routeHandshakes } from './handshakes.js'
 import { refuse } from './refusals.js'
 
 export interface Handlers {
-  /** Sees each request first. If it returns true it has taken the request, and Fastify is not run a second time for an app in this process. */
-  intercept: (req: IncomingMessage, res: ServerResponse) => boolean
+  /** Gets each request first, and may pass it on to the app's `routing`. */
+  receive: (res: ServerResponse) => void
   forward: (request: FastifyRequest, res: ServerResponse) => void
 }
 
 /** The traffic listener: a Fastify app with one route, which hands every request to `forward` unread. */
-export async function buildServer (limits: Config['limits'], { intercept, forward }: Handlers): Promise<FastifyInstance> {
+export async function buildServer (limits: Config['limits'], { receive, forward }: Handlers): Promise<FastifyInstance> {
   const app = Fastify({
     http: {
       maxHeaderSize: limits.headerSize,
@@ -46,7 +46,7 @@ export async function buildServer (limits: Config['limits'], { intercept, forwar
   })
 
   const { server } = app
-  server.removeAllListeners('request').on('request', (req, res) => intercept(req, res) || app.routing(req, res))
+  server.removeAllListeners('request').on('request', (_req, res) => receive(res))
   // The app decides whether it wants the body, so Node must not answer an Expect header for it.
   for (const event of ['checkContinue', 'checkExpectation']) server.on(event, (req, res) => server.emit('request', req, res))
   routeHandshakes(server)

@@ -1,4 +1,6 @@
+import type { Logger } from 'pino'
 import type { Config } from '../config/schema.js'
+import { Batch } from '../proxy/batch.js'
 import type { Arrival, Outcome, Witness } from '../proxy/outcome.js'
 import { clientKey, placeOf } from '../routing/canary.js'
 import { laneOf } from '../routing/lanes.js'
@@ -27,9 +29,12 @@ type Told = Pick<Outcome, 'request' | 'decision' | 'upstream' | 'status' | 'fail
 export class Recorder {
   config: Config
   readonly #sink: Sink
+  readonly #log: Logger
   readonly #pending: Pending[] = []
+  readonly #finished = new Batch<Outcome>((outcomes) => this.#observeAll(outcomes))
 
-  constructor (config: Config, sink: Sink) {
+  constructor (config: Config, sink: Sink, log: Logger) {
+    this.#log = log
     this.config = config
     this.#sink = sink
   }
@@ -42,7 +47,20 @@ export class Recorder {
 
   record (outcome: Outcome, witness: Witness | undefined): void {
     const wasOverdue = witness instanceof Pending && !this.#remove(witness)
-    this.#sink.observe(this.#observationOf(outcome, wasOverdue ? 'late' : 'whole'))
+    if (wasOverdue) this.#sink.observe(this.#observationOf(outcome, 'late'))
+    else this.#finished.add(outcome)
+  }
+
+  flush (): void {
+    this.#finished.flush()
+  }
+
+  #observeAll (finished: Outcome[]): void {
+    try {
+      for (const outcome of finished) this.#sink.observe(this.#observationOf(outcome, 'whole'))
+    } catch (err) {
+      this.#log.error({ err }, 'recording a request failed')
+    }
   }
 
   reportOverdue (): void {

@@ -42,12 +42,13 @@ export class LocalCall implements Arrival {
   headMs: number | undefined
   readonly #routed: Routed
   readonly #res: ServerResponse
+  readonly #app: App
   #outgoing: Outgoing | undefined
   #witness: Witness | undefined
   #timer: NodeJS.Timeout | undefined
   #done = false
 
-  constructor (routed: Routed, listener: Listener, req: IncomingMessage, res: ServerResponse) {
+  constructor (routed: Routed, listener: Listener, req: IncomingMessage, res: ServerResponse, app: App) {
     this.site = routed.site
     this.request = routed.request
     this.decision = routed.decision
@@ -55,6 +56,12 @@ export class LocalCall implements Arrival {
     this.listener = listener
     this.#routed = routed
     this.#res = res
+    this.#app = app
+    this.#witness = listener.witness(this)
+    if (this.#witness?.onData !== undefined) this.#tap(this.#witness)
+    ;(res as Watched)[CALL] = this
+    res.writeHead = writeHead as never
+    prepareRequest(req, routed)
   }
 
   get status (): number {
@@ -74,17 +81,14 @@ export class LocalCall implements Arrival {
     })
   }
 
-  start (app: App): void {
-    const { req } = this
-    const res = this.#res as Watched
-    const witness = this.#witness = this.listener.witness(this)
-    if (witness?.onData !== undefined) this.#tap(witness)
-    res[CALL] = this
-    res.writeHead = writeHead as never
+  start (): void {
+    const res = this.#res
+    callHandler(this.#app, this.req, res, (error) => this.#fail('broken', error))
+    if (this.#done) return
+    // A shadow must still see the request's body end.
+    if (res.writableEnded && this.#witness?.onData === undefined) return this.#finish(res.statusCode, undefined)
     onClientGone(res, () => this.#onClose())
-    prepareRequest(req, this.#routed)
-    callHandler(app, req, res, (error) => this.#fail('broken', error))
-    if (this.headMs === undefined && !this.#done) this.#watch('response')
+    if (this.headMs === undefined) this.#watch('response')
   }
 
   onHead (): void {
@@ -105,7 +109,7 @@ export class LocalCall implements Arrival {
   #tap (witness: Witness): void {
     const { req } = this
     tapBody(this.#res, (chunk) => witness.onData!(chunk))
-    // Behind a rate limit, some of the body has come already.
+    // Some of the body may have come already.
     if (req.readableLength > 0) {
       const early: Buffer = req.read(req.readableLength)
       req.unshift(early)

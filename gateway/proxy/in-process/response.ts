@@ -8,7 +8,8 @@ type WithHead = ServerResponse & { _header: string }
 const EVENT_STREAM = /\ncontent-type: text\/event-stream/i
 
 export function isEventStream (res: ServerResponse): boolean {
-  return EVENT_STREAM.test((res as WithHead)._header)
+  // Most responses have a length, and so need not be searched.
+  return (res.chunkedEncoding || !res.useChunkedEncodingByDefault) && EVENT_STREAM.test((res as WithHead)._header)
 }
 
 export function writtenHead (res: ServerResponse): Head {
