@@ -33,7 +33,7 @@ export const rolloutSchema = z.strictObject({
   }).prefault({}),
   shadow: z.strictObject({
     maxInFlight: z.int().min(1).max(10_000).default(64).describe('Comparisons under way in one process. Further copies are shed.'),
-    maxBodySize: z.int().min(1).max(2 ** 24).default(262_144).describe('Bytes of a request or response that are kept to compare. Larger ones are shed.'),
+    maxBodySize: z.int().min(1).max(2 ** 24).default(262_144).describe('Bytes of a request or response that are kept to compare. A larger request is not copied, and of a larger response only the status and headers are compared.'),
     timeout: positiveDuration.prefault('10s').describe('How long a copy may take.'),
     rechecksPerSecond: z.number().gt(0).default(10).describe('Extra requests to each app, for each rule and process, that tell noise from a difference.')
   }).prefault({}),

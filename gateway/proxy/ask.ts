@@ -8,10 +8,16 @@ export interface Reply { head: Head, body: Buffer }
 /** Why an app gave no reply that can be used. */
 export type NoReply = 'unreachable' | 'broken' | 'timeout' | 'too-large'
 
-export interface AskOptions { timeout: number, maxBytes: number, clientHeaders: IncomingHttpHeaders }
+export interface AskOptions {
+  timeout: number
+  maxBytes: number
+  clientHeaders: IncomingHttpHeaders
+  /** An answer with this status is wanted only for its head, and is given with an empty body. */
+  headOnlyAt?: number
+}
 
 /** Sends a request of the gateway's own and collects the answer. It is never sent twice, and never rejects. */
-export async function ask (upstream: Upstream, request: Outgoing, { timeout, maxBytes, clientHeaders }: AskOptions): Promise<Reply | NoReply> {
+export async function ask (upstream: Upstream, request: Outgoing, { timeout, maxBytes, clientHeaders, headOnlyAt }: AskOptions): Promise<Reply | NoReply> {
   const member = upstream.pick(undefined, undefined, false)
   if (member === undefined) return 'unreachable'
   const outgoing = { ...request, host: upstream.config.preserveHost ? clientHeaders.host ?? '' : member.url.host }
@@ -27,12 +33,12 @@ export async function ask (upstream: Upstream, request: Outgoing, { timeout, max
       clearTimeout(timer)
       resolve(result)
     }
-    const giveUp = (why: NoReply): void => {
+    const stop = (result: Reply | NoReply): void => {
       if (done) return
-      settle(why)
+      settle(result)
       call?.abort()
     }
-    const timer = setTimeout(() => giveUp(call === undefined ? 'unreachable' : 'timeout'), timeout).unref()
+    const timer = setTimeout(() => stop(call === undefined ? 'unreachable' : 'timeout'), timeout).unref()
 
     const receiver: Receiver = {
       onSending (sending) {
@@ -43,7 +49,8 @@ export async function ask (upstream: Upstream, request: Outgoing, { timeout, max
       onInterim () {},
       onHead (received) { head = received },
       onData (chunk) {
-        if ((size += chunk.length) > maxBytes) giveUp('too-large')
+        if (head!.status === headOnlyAt) stop({ head: head!, body: Buffer.alloc(0) })
+        else if ((size += chunk.length) > maxBytes) stop('too-large')
         else chunks.push(chunk)
         return true
       },

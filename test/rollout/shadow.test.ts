@@ -137,6 +137,33 @@ t.test('large bodies pass whole and are shed', async (t) => {
   for (const headers of [{}, { 'transfer-encoding': 'chunked' }]) t.equal((await send(url, '/a', { method: 'POST', headers, body: large })).text, '5000')
   await compared(3)
   t.equal(metrics.rules.get('/a').shadow.get('shed:too-large'), 3)
+  t.same(await copied(), ['GET /a'])
+})
+
+t.test('of an answer that is too large to keep, the status and headers are still compared', async (t) => {
+  const large = (headers = {}) => (_req, res) => res.writeHead(200, { 'content-type': 'text/csv', ...headers }).end('x'.repeat(300_000))
+  const ports = [
+    [(req, res) => json(res, { message: `Route GET:${req.url} not found` }, 404), ['route-missing']],
+    [large({ 'content-type': 'application/octet-stream' }), ['content-type']],
+    [large(), []],
+    // Its body is not waited for.
+    [(_req, res) => res.writeHead(200, { 'content-type': 'text/csv' }).write('x'), []]
+  ]
+  for (const [fastify, codes] of ports) {
+    const { url, compared, evidence } = await shadowing(t, {}, { legacy: large(), fastify })
+    t.equal((await send(url, '/a')).text.length, 300_000)
+    t.match(await compared(1), { matched: 0, clean: 0, differed: codes.length, shed: 1 - codes.length })
+    t.same(Object.keys(evidence().causes), codes)
+  }
+})
+
+t.test('a large answer that does not end is shed, and not copied', async (t) => {
+  const { url, compared, copied } = await shadowing(t, {}, {
+    legacy: (req, res) => req.url === '/a' ? res.write('x'.repeat(300_000)) : ok(req, res), rollout: { shadow: { timeout: '700ms' } }
+  })
+  const [res] = await once(open(`${url}/a`).end(), 'response')
+  res.on('error', () => {}).resume()
+  t.match(await compared(1), { shed: 1 })
   t.same(await copied(), [])
 })
 

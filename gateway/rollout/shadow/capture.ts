@@ -2,7 +2,13 @@ import type { Reply } from '../../proxy/ask.js'
 import type { Arrival, Outcome, Witness } from '../../proxy/outcome.js'
 import { type Head, pairsOf } from '../../proxy/transports/transport.js'
 
-export interface Captured { arrival: Arrival, body: Buffer | undefined, reply: Reply }
+export interface Captured {
+  arrival: Arrival
+  body: Buffer | undefined
+  reply: Reply
+  /** The answer's body was too large to keep, and is empty here. */
+  headOnly: boolean
+}
 
 /** `none` is for what is not to be copied at all: a stream, or a request that did not complete. */
 export type CaptureEnd = Captured | 'too-large' | 'none'
@@ -42,7 +48,7 @@ export class Capture implements Witness {
   }
 
   onData (chunk: Buffer): void {
-    if ((this.#receivedBytes += chunk.length) > this.#maxBytes) this.end('too-large')
+    if ((this.#receivedBytes += chunk.length) > this.#maxBytes) this.#received.length = 0
     else if (this.#onEnd !== undefined) this.#received.push(chunk)
   }
 
@@ -53,7 +59,16 @@ export class Capture implements Witness {
     const hasWholeBody = req.readableEnded && this.#sentBytes === Number(req.headers['content-length'] ?? (this.#sentBytes || NaN))
     if (failure !== undefined || !whole || this.#head === undefined || (streamed && !hasWholeBody)) return this.end('none')
     const body = streamed ? Buffer.concat(this.#sent) : outgoing.body as Buffer | null ?? undefined
-    this.end({ arrival: this.#arrival, body, reply: { head: this.#head, body: Buffer.concat(this.#received) } })
+    this.end({ arrival: this.#arrival, body, reply: { head: this.#head, body: Buffer.concat(this.#received) }, headOnly: this.#isOverLimit })
+  }
+
+  /** For an exchange that has lasted too long to be worth a copy. */
+  giveUp (): void {
+    this.end(this.#isOverLimit ? 'too-large' : 'none')
+  }
+
+  get #isOverLimit (): boolean {
+    return this.#receivedBytes > this.#maxBytes
   }
 
   end (end: CaptureEnd): void {

@@ -27,11 +27,12 @@ export class Copy {
 
   /** A `recheck` does not name the client, so that it is not counted against their rate limit. */
   async send (side: 'legacy' | 'fastify', purpose: 'copy' | 'recheck'): Promise<Reply | NoReply> {
-    const { arrival: { site, outgoing, req }, body } = this.#captured
+    const { arrival: { site, outgoing, req }, body, reply, headOnly } = this.#captured
     const { timeout, maxBodySize } = site.config.rollout.shadow
     const dropped = purpose === 'copy' ? /^expect$/i : /^(expect|x-forwarded-for)$/i
     const headers = [...pairsOf(outgoing.headers).filter(([name]) => !dropped.test(name)).flat(), SHADOW_HEADER, purpose]
-    return await ask(site.upstream(side), { ...outgoing, headers, body: body ?? null }, { timeout, maxBytes: maxBodySize, clientHeaders: req.headers })
+    const options = { timeout, maxBytes: maxBodySize, clientHeaders: req.headers, headOnlyAt: headOnly ? reply.head.status : undefined }
+    return await ask(site.upstream(side), { ...outgoing, headers, body: body ?? null }, options)
   }
 
   get maxBodySize (): number {

@@ -64,7 +64,7 @@ export class Shadow {
   /** A response that is still open after the timeout is a stream or a long poll, and gives its place up. */
   dropLingering (): void {
     const oldest = performance.now() - this.#config.rollout.shadow.timeout
-    for (const capture of this.#captures) if (capture.started < oldest) capture.end('none')
+    for (const capture of this.#captures) if (capture.started < oldest) capture.giveUp()
   }
 
   #shed (rule: Rule, reason: ShedReason): undefined {
@@ -107,6 +107,8 @@ export class Shadow {
       const sample = wantsSample(memory, codes) ? this.#timed(() => sampleOf(request, finding.legacy, finding.fastify, finding.differences, mask, rule.route)) : undefined
       this.#sink.shadowed({ rule: rule.name, result: 'differed', route, codes, sample, fastifyMs })
     } else if (finding.result === 'shed' || finding.result === 'unreachable') this.#sink.shadowed({ rule: rule.name, ...finding })
+    // Equal heads are no proof of equal bodies.
+    else if (captured.headOnly) this.#shed(rule, 'too-large')
     else this.#sink.shadowed({ rule: rule.name, result: finding.result, telling: status < 400 && request.method !== 'OPTIONS', fastifyMs })
   }
 
