@@ -1,4 +1,5 @@
 import { once } from 'node:events'
+import { isIP } from 'node:net'
 import { Redis } from 'ioredis'
 import type { Logger } from 'pino'
 import { messageOf } from '../errors.js'
@@ -9,7 +10,11 @@ const RECONNECT_MS = 200
 
 /** A client whose commands fail at once while Redis is away, and which keeps trying to reach it. End it with `disconnect()`. */
 export function connectRedis (url: string, log: Logger): Redis {
+  const { protocol, host: redis, hostname } = new URL(url)
+  const isNamed = isIP(hostname.replace(/^\[|\]$/g, '')) === 0
   const client = new Redis(url, {
+    // ioredis sends no server name, and hosted services route and choose their certificate by it.
+    tls: protocol === 'rediss:' && isNamed ? { servername: hostname } : undefined,
     enableOfflineQueue: false,
     // A command that was given up on must not run later, when its caller has moved on.
     autoResendUnfulfilledCommands: false,
@@ -23,7 +28,6 @@ export function connectRedis (url: string, log: Logger): Redis {
     // After a failover, the name leads to the new primary.
     reconnectOnError: ({ message }) => message.startsWith('READONLY')
   })
-  const redis = new URL(url).host
   let isAway = false
   client.on('error', (error: unknown) => {
     // The message alone: the error of a failed login carries the password.
