@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto'
-import { copyFile, mkdir, open, readFile, rename } from 'node:fs/promises'
+import { copyFile, open, readFile, rename } from 'node:fs/promises'
 import { dirname } from 'node:path'
 import type { z } from 'zod'
 import { codeOf } from '../errors.js'
 import { decodeText } from '../files/text.js'
 import { mapInSlices } from '../rollout/slices.js'
+import { makeStateFolder } from './folder.js'
 import { FORMAT_VERSION, refuseNewer } from './schema.js'
 
 export type Sealed<T> = { found: 'data', data: T } | { found: 'nothing' } | { found: 'damage', keptAs: string }
@@ -71,7 +72,7 @@ function parse (bytes: Buffer, file: string): { version?: unknown, checksum?: un
 /** After a crash at any moment, the file holds either all of the old data or all of the new. */
 async function replace (file: string, bytes: Buffer): Promise<void> {
   const draft = `${file}.new`
-  await mkdir(dirname(file), { recursive: true, mode: 0o700 })
+  await makeStateFolder(dirname(file))
   const handle = await open(draft, 'w', 0o600)
   try {
     await handle.writeFile(bytes)

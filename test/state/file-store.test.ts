@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { cpSync, readFileSync, statSync } from 'node:fs'
+import { cpSync, existsSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
@@ -35,6 +35,14 @@ t.test('kill -9 loses nothing that was stored, and damages nothing', async (t) =
     t.ok(Number(rules.get('a').revision) >= Number(printed.trim().split('\n').at(-1)))
     t.same([rules.get('b').revision, lost, (await store.ownEvidence()).size, logs], [rules.get('a').revision, undefined, 1, []])
   }
+})
+
+t.test('a folder that the gateway makes ignores itself in git, and any other is left alone', async (t) => {
+  const existing = folderWith(t)
+  const made = join(folderWith(t), 'state')
+  for (const dir of [existing, made]) await new FileStore(dir, recordingLog().log).write([writeOf('a', '1')])
+  t.equal(readFileSync(join(made, '.gitignore'), 'utf8'), '*\n')
+  t.notOk(existsSync(join(existing, '.gitignore')))
 })
 
 t.test('a folder of format version 1 opens whole', async (t) => {
