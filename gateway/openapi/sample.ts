@@ -1,12 +1,15 @@
 import { sample } from 'openapi-sampler'
 import { SCHEMAS } from './bundle.js'
 import { isObject, type Json, listOf, objectOf } from './data.js'
+import { textMatching } from './pattern.js'
 import type { Spec } from './spec.js'
 
 const MAX_NODES = 2000
 const MAX_DEPTH = 20
 const OPTIONAL_DEPTH = 3
 const MAX_LENGTH = 1000
+/** Generators write a pattern beside these, and the format's own sample is the likelier to meet both. */
+const STRICT_FORMAT = /^(date|date-time|time|email|uuid|ipv4|ipv6)$/
 
 /** A schema with its reference, its `allOf` and its first alternative merged in. `seen` gathers the references followed. */
 export function flatten (value: unknown, spec: Spec, seen = new Set<string>()): Json {
@@ -39,7 +42,7 @@ export function statedValue (schema: Json): unknown {
     .find((value) => value !== undefined && value !== null && (allowed.length === 0 || allowed.includes(value)))
 }
 
-/** A request value for a schema, the same on every run. The library makes only the strings: its numbers ignore `multipleOf`, and it has no size limit. */
+/** A request value for a schema, the same on every run. The library makes only the strings without a pattern: its numbers ignore `multipleOf`, and it has no size limit. */
 export function sampleOf (root: unknown, spec: Spec): unknown {
   let budget = MAX_NODES
 
@@ -107,15 +110,9 @@ function sampleString (schema: Json, variant: number): string {
   if (schema.format === 'byte') return 'c3RyaW5n'
   const minLength = Math.min(numberOf(schema.minLength) ?? 0, MAX_LENGTH)
   const format = typeof schema.format === 'string' ? schema.format.replace(/^url$/, 'uri') : undefined
-  const pattern = typeof schema.pattern === 'string' && !/\{\d{4}|\}\)+\{\d{2}/.test(schema.pattern) ? schema.pattern : undefined
-  const generate = (enablePatterns: boolean): string =>
-    String(sample({ type: 'string', format, pattern, minLength: format?.match(/date|time/) ? 0 : minLength, maxLength: format?.match(/date|time/) ? undefined : numberOf(schema.maxLength) }, { enablePatterns }))
-  try {
-    const text = generate(true)
-    // A pattern such as `^[a-z]+$` gives its shortest match.
-    if (pattern !== undefined) return text.padEnd(Math.max(minLength, 1), text.at(-1) ?? 'a')
-    return variant === 0 || format !== undefined ? text : text.slice(0, -String(variant).length) + variant
-  } catch {
-    return generate(false)
-  }
+  const matching = typeof schema.pattern === 'string' ? textMatching(schema.pattern, minLength) : undefined
+  if (matching !== undefined && !STRICT_FORMAT.test(format ?? '')) return matching
+  const lengths = /date|time/.test(format ?? '') ? {} : { minLength, maxLength: numberOf(schema.maxLength) }
+  const text = String(sample({ type: 'string', format, ...lengths }))
+  return variant === 0 || format !== undefined ? text : text.slice(0, -String(variant).length) + variant
 }
