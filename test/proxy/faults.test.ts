@@ -95,6 +95,15 @@ for (const overHttp2 of [false, true]) {
   })
 }
 
+t.test('an address that never completes the connection is given up on, and then passed over', async (t) => {
+  let attempts = 0
+  const silent = await listen(t, net.createServer(() => attempts++), { scheme: 'https' })
+  const { url, logs } = await startGateway(t, { upstreams: { legacy: await serve(t, echo), fastify: silent }, routes: [MIGRATED], timeouts: { connect: 500 } })
+  for (const body of ['first', 'second']) t.match(await send(url, '/', { method: 'POST', body }), { status: 200, text: body })
+  t.equal(attempts, 1)
+  t.match(logs.find(({ msg }) => msg === 'upstream cannot be reached'), { upstream: 'fastify', code: 'ETIMEDOUT' })
+})
+
 t.test('a list skips a dead address, and takes it back', async (t) => {
   const dead = await deadUrl()
   const url = await before(t, [dead, await serve(t, (req, res) => res.end('a')), await serve(t, (req, res) => res.end('b'))])

@@ -3,7 +3,7 @@
 import type { VNode } from 'preact'
 import type { RuleView } from '../../admin/schemas.js'
 import type { Control } from '../../control.js'
-import { plural, } from '../../text/style.js'
+import { plural } from '../../text/style.js'
 import type { Action } from '../perform.js'
 
 type RuleAction = Exclude<Action, 'rollbackAll'>
