@@ -1,4 +1,5 @@
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync } from 'node:fs'
+import { readAuthority } from '../config/authority.js'
 import { readEnvironment } from '../config/environment.js'
 import { loadConfig } from '../config/load.js'
 import type { Config } from '../config/schema.js'
@@ -29,7 +30,7 @@ export function appFor (side: 'legacy' | 'fastify', flag: string | undefined, co
   if (flag !== undefined) return flag
   const upstream = config?.upstreams[side]
   if (upstream === undefined) throw usageError(`No ${side} app is named.`, `Pass --${side} with a URL or a module's path, or set upstreams.${side} in the config.`)
-  return upstream.module ?? { url: upstream.urls[0]!, ca: upstream.ca === undefined ? undefined : readFileSync(upstream.ca), servername: upstream.servername }
+  return upstream.module ?? { url: upstream.urls[0]!, ca: readAuthority(upstream.ca), servername: upstream.servername }
 }
 
 /** The app whose routes to read: the flag's, else the config's entry file, else its upstream. */

@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs'
 import { stringify } from 'yaml'
 import { isUrl } from '../apps/load.js'
+import { readAuthority } from '../config/authority.js'
 import type { Config } from '../config/schema.js'
 import { CrossfadeError } from '../errors.js'
 import { readInventory } from '../inventory/read.js'
@@ -27,7 +27,7 @@ async function describeFurther (config: Config): Promise<Array<[string, Describe
   const described: Array<[string, Described]> = []
   for (const [name, { urls, ca, servername }] of further) {
     try {
-      described.push([name, await describe(name, { url: urls[0]!, ca: ca === undefined ? undefined : readFileSync(ca), servername })])
+      described.push([name, await describe(name, { url: urls[0]!, ca: readAuthority(ca), servername })])
     } catch (error) {
       if (!(error instanceof CrossfadeError)) throw error
       note(`Upstream \`${name}\` is left out. ${error.message.split('\n')[0]}`)

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs'
-import { access, constants } from 'node:fs/promises'
 import { dirname } from 'node:path'
 import { isPair, isScalar, type Scalar, visit } from 'yaml'
-import { CrossfadeError } from '../errors.js'
+import { CrossfadeError, messageOf } from '../errors.js'
 import { parseDocument, type ParsedDocument } from '../files/document.js'
 import { readText } from '../files/text.js'
+import { readAuthority } from './authority.js'
 import { configError, parseConfig } from './parse.js'
 import { type Config, configSchema } from './schema.js'
 import { type Masked, maskVariables } from './variables.js'
@@ -29,10 +29,11 @@ export async function configFromText (source: string, file: string, env: NodeJS.
   if (filled.size > 0) convertFilled(parsed, filled)
   const config = parseConfig(parsed.toValue() ?? {}, { baseDir: dirname(file), locate: parsed.locate })
   for (const [name, { ca }] of Object.entries(config.upstreams)) {
-    if (ca === undefined) continue
-    await access(ca, constants.R_OK).catch(() => {
-      throw configError([{ path: ['upstreams', name, 'ca'], message: 'cannot be read. Give the path of a PEM file, relative to the config.' }], parsed.locate)
-    })
+    try {
+      readAuthority(ca)
+    } catch (error) {
+      throw configError([{ path: ['upstreams', name, 'ca'], message: `cannot be used. ${messageOf(error).replace('\n', ' ')}` }], parsed.locate)
+    }
   }
   return config
 }

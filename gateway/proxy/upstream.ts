@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs'
 import type { Logger } from 'pino'
 import type { App } from '../apps/app.js'
+import { readAuthority } from '../config/authority.js'
 import type { Config, Upstream as UpstreamConfig } from '../config/schema.js'
-import { codeOf, CrossfadeError, messageOf } from '../errors.js'
+import { codeOf } from '../errors.js'
 import { memoryDialer } from './in-process/dial.js'
 import { type Dial, dialer } from './transports/dial.js'
 import { Http2Transport } from './transports/http2.js'
@@ -59,7 +59,7 @@ export class Upstream {
     this.config = config
     this.#log = log
     this.#connectTimeout = config.timeouts?.connect ?? defaults.connect
-    const options = { timeout: this.#connectTimeout, ca: readAuthority(name, config.ca), servername: config.servername }
+    const options = { timeout: this.#connectTimeout, ca: readAuthority(config.ca), servername: config.servername }
     this.#members = app === undefined
       ? config.urls.map((text) => new URL(text)).map((url) => new Member(url, config.http2, dialer(url, options)))
       : [new Member(new URL('http://in-process'), false, memoryDialer(app))]
@@ -110,13 +110,5 @@ export class Upstream {
     if (now < member.restUntil) return false
     member.restUntil = now + this.#connectTimeout
     return true
-  }
-}
-
-function readAuthority (upstream: string, file: string | undefined): Buffer | undefined {
-  try {
-    return file === undefined ? undefined : readFileSync(file)
-  } catch (error) {
-    throw new CrossfadeError('CROSSFADE_CONFIG', `Cannot read upstreams.${upstream}.ca: ${messageOf(error)}`, 'Point it at a readable PEM file.')
   }
 }

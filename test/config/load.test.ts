@@ -36,7 +36,7 @@ t.test('an error gives the place, the key and the fix', async (t) => {
     ['upstreams: { legacy: "http://a" }\nroutes: [{ prefix: /, stage: migrated }]', 'Add `upstreams.fastify`'],
     ['upstreams: { legacy: "localhost:3000" }', 'upstreams.legacy: must be a URL that starts with http://'],
     ['upstreams: { legacy: { url: "http://a", htp2: true } }', 'upstreams.legacy.htp2: is not a known key. Did you mean `http2`?'],
-    ['upstreams: { legacy: { url: "https://a", ca: no.pem } }', 'upstreams.legacy.ca: cannot be read'],
+    ['upstreams: { legacy: { url: "https://a", ca: no.pem } }', 'upstreams.legacy.ca: cannot be used. Cannot read'],
     [`${APPS}trustProxy: true`, 'would let any client claim any address'],
     [`${APPS}timeouts: { idle: soon }`, 'must be a duration'],
     [`${APPS}---\nroutes: []`, 'a second YAML document'],

@@ -1,7 +1,11 @@
+import { X509Certificate } from 'node:crypto'
+import { readFileSync } from 'node:fs'
 import http2 from 'node:http2'
 import https from 'node:https'
+import { join } from 'node:path'
 import t from 'tap'
 import { certificateFor } from '../support/certificates.js'
+import { folderWith } from '../support/files.js'
 import { startGateway } from '../support/gateway.js'
 import { deadUrl, listen, send, serve } from '../support/servers.js'
 import { connect, head, talk } from '../support/wire.js'
@@ -27,6 +31,22 @@ for (const [overHttp2, createServer] of [[false, https.createServer], [true, htt
     t.strictSame(await statusWith({ ca }, servername), [502, 502], 'the Host cannot vouch for a name')
   })
 }
+
+t.test('an authority\'s file is read however it was saved, or refused by name', async (t) => {
+  const { tls, caFile } = await certificateFor(t, '127.0.0.1')
+  const [pem, other] = [caFile, (await certificateFor(t, 'other')).caFile].map((file) => readFileSync(file, 'utf8'))
+  const app = await listen(t, https.createServer(tls, (req, res) => res.end()), { scheme: 'https' })
+  const start = (content) => startGateway(t, { upstreams: { legacy: { url: app, ca: join(folderWith(t, { 'ca.pem': content }), 'ca.pem') } } })
+  const saved = {
+    'UTF-16': Buffer.from(`\uFEFF${pem}`, 'utf16le'),
+    'a BOM, CRLF and blank lines': `\uFEFF${pem.replace(/\r?\n/g, '\r\n\r\n')}`,
+    indented: pem.replace(/^/gm, '  '),
+    'a bundle with names': Buffer.from(`Autorité\n${other.trim()}${pem}`, 'latin1')
+  }
+  for (const [name, content] of Object.entries(saved)) t.equal((await send((await start(content)).url)).status, 200, name)
+  for (const content of ['', tls.key, new X509Certificate(pem).raw]) await t.rejects(start(content), /ca\.pem holds no PEM certificate/)
+  await t.rejects(start(other + pem.replace(/\n.{20}/, '\n')), /ca\.pem is damaged in certificate 2/)
+})
 
 t.test('X-Forwarded headers count only from a trusted proxy', async (t) => {
   const upstreams = { legacy: await serve(t, showHeaders('legacy')) }

@@ -8,7 +8,7 @@ const KEY = { keyType: 'ec', algorithm: 'sha256' }
 
 /** A new authority, saved in `caFile` until the test ends, and a server certificate that it signed for `name`. */
 export async function certificateFor (t, name) {
-  const authority = await generate([{ name: 'commonName', value: 'Test authority' }], {
+  const authority = await generate([{ name: 'commonName', value: `Test authority for ${name}` }], {
     ...KEY, extensions: [{ name: 'basicConstraints', cA: true }]
   })
   const server = await generate([{ name: 'commonName', value: name }], {
