@@ -145,7 +145,7 @@ export class Exchange implements Arrival, Receiver {
     if (this.#done) return
     this.#stopWatching()
     // undici objects to a 304 with a Content-Length, after the client has had its whole answer.
-    if (this.#res.writableEnded) return this.#finish(undefined)
+    if (this.#relay.ended) return this.#finish(undefined)
 
     switch (remedyFor(failure, { repeatable: isRepeatable(this.outgoing), retried: this.#retried })) {
       case 'next-address':
@@ -239,7 +239,7 @@ export class Exchange implements Arrival, Receiver {
       decision: this.decision,
       upstream: this.#upstream.name,
       status: this.status,
-      whole: this.#res.writableEnded,
+      whole: this.#relay.ended,
       failure,
       error,
       headMs: this.headMs ?? now - this.started,

@@ -1,5 +1,6 @@
 import { type IncomingMessage, type ServerResponse, STATUS_CODES } from 'node:http'
 import type { Socket } from 'node:net'
+import { Batch } from './batch.js'
 import { responseHeaders, serialise } from './headers.js'
 import { BULK_BYTES } from './reclaim.js'
 import { type Head, type HeaderList, pairsOf } from './transports/transport.js'
@@ -7,6 +8,13 @@ import { type Head, type HeaderList, pairsOf } from './transports/transport.js'
 const NOTHING = Buffer.alloc(0)
 /** Bulk reads go out together, in one write of up to this size. */
 const MAX_UNSENT_BYTES = 256 * 1024
+/** Up to this size, copying a body into the head's text is cheaper than writing the two side by side. */
+const SMALL_BYTES = 4096
+
+/** Small answers that one turn of the loop completed are written one after another, at its end. */
+const completed = new Batch<Relay>((relays) => {
+  for (const relay of relays) relay.writeLast()
+})
 
 export function serialiseHead ({ status, reason, headers }: Head): Buffer {
   return serialise(`HTTP/1.1 ${status} ${reason ?? STATUS_CODES[status] ?? ''}`, headers)
@@ -19,10 +27,17 @@ export class Relay {
   readonly #res: ServerResponse
   #remaining: number | undefined
   #flushed = false
+  /** The end of the body, while it waits for the end of the turn. */
+  #last: Buffer | undefined
 
   constructor (req: IncomingMessage, res: ServerResponse) {
     this.#req = req
     this.#res = res
+  }
+
+  /** Whether the whole answer is on its way to the client. */
+  get ended (): boolean {
+    return this.#last !== undefined || this.#res.writableEnded
   }
 
   interim (head: Head): void {
@@ -55,22 +70,37 @@ export class Relay {
   /** Returns false when the client is not keeping up. */
   data (chunk: Buffer): boolean {
     const res = this.#res
-    if (res.writableEnded) return true
+    if (this.ended) return true
     this.#flushed = true
     if (chunk.length >= BULK_BYTES && res.socket?.writableCorked === 0) holdForThisTurn(res.socket)
     if (this.#remaining === undefined || (this.#remaining -= chunk.length) > 0) return res.write(chunk) || res.writableLength < MAX_UNSENT_BYTES
-    res.end(chunk)
+    if (chunk.length > SMALL_BYTES) res.end(chunk)
+    else {
+      this.#last = chunk
+      completed.add(this)
+    }
     return true
   }
 
+  writeLast (): void {
+    if (this.#last === undefined) return
+    const res = this.#res
+    // Given to `end`, it would be followed by an empty write, and take the dearer writev.
+    res.write(this.#last.toString('latin1'), 'latin1')
+    res.socket?.uncork()
+    res.end()
+    this.#last = undefined
+  }
+
   end (trailers: HeaderList): void {
-    if (this.#res.writableEnded) return
+    if (this.ended) return
     if (trailers.length > 0) this.#res.addTrailers(pairsOf(trailers))
     this.#res.end()
   }
 
   /** Ends the connection so that the client gets what was sent, and cannot take it for the whole. */
   cut (): void {
+    this.writeLast()
     this.flush()
     this.#flushed = true
     const { socket } = this.#res
