@@ -23,6 +23,11 @@ const PROXIES: Field = {
   'http-proxy-middleware': async () => await startServer('middleware', 0, app.url),
   ...nginx
 }
+const HOSTS: Field = {
+  'the app alone': async () => await startServer('app', 0),
+  'Crossfade, in process': async () => await startCrossfade({ module: APP_MODULE }, 200),
+  ...nginx
+}
 
 /** With `withApp`, the CPU of the app behind a proxy is counted too. */
 async function contest (title: string, field: Field, workload: Workload, withApp = false): Promise<void> {
@@ -48,11 +53,10 @@ async function contest (title: string, field: Field, workload: Workload, withApp
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}, ${isPinned ? 'pinned' : 'not pinned'}; medians of ${rounds} rounds of ${seconds} s.`)
 const small = WORKLOADS['small GET']
 for (const [name, workload] of Object.entries(WORKLOADS)) await contest(`One hop, ${name}`, PROXIES, workload)
-await contest('In process, with the app\'s own CPU', {
-  'the app alone': async () => await startServer('app', 0),
-  'Crossfade, in process': async () => await startCrossfade({ module: APP_MODULE }, 200),
-  ...nginx
-}, small, true)
+await contest('In process, with the app\'s own CPU', HOSTS, small, true)
+// With few requests in a turn of the event loop, there is nothing to handle together.
+await contest('Two connections, one hop', PROXIES, { ...small, connections: 2 })
+await contest('Two connections, in process', HOSTS, { ...small, connections: 2 }, true)
 await contest('Rules and shadowing', {
   '10 rules': async () => await startCrossfade(app.url, 10),
   '10,000 rules': async () => await startCrossfade(app.url, 10_000),
