@@ -50,7 +50,7 @@ export interface ResponseHeaders {
 }
 
 /** The app's header lines, less its connection's own. `chunkable` says whether the client's response can be chunked. */
-export function responseHeaders ({ headers }: Head, chunkable: boolean): ResponseHeaders {
+export function responseHeaders ({ status, headers }: Head, chunkable: boolean): ResponseHeaders {
   let list: HeaderList = []
   let length: number | undefined
   let named: string[] | undefined
@@ -70,7 +70,11 @@ export function responseHeaders ({ headers }: Head, chunkable: boolean): Respons
         // Node chunks by itself. A further coding, such as gzip, is still on the bytes and must stay declared.
         if (!chunkable || value.toLowerCase() === 'chunked') continue
         break
-      case 'content-length': length = Number(value); break
+      case 'content-length':
+        // A 204 has no body, but older parsers would wait for the one that it announces.
+        if (status === 204 && Number(value) !== 0) continue
+        length = Number(value)
+        break
       case 'content-type': eventStream = /^text\/event-stream/i.test(value); break
       case 'content-disposition': disposition = true; break
       case 'trailer': trailer = true; break

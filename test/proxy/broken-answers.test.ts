@@ -37,7 +37,8 @@ t.test('a body after HEAD, 204 or 304 never becomes the next answer', async (t) 
   }))
   const url = await before(t, await listen(t, app))
   for (const [method, status] of [['HEAD', 200], ['GET', 204], ['GET', 304]]) {
-    t.match(await send(url, `/${status}`, { method }), { status, text: /^$/ })
+    const answer = await send(url, `/${status}`, { method })
+    t.strictSame([answer.status, answer.text, answer.headers['content-length']], [status, '', status === 204 ? undefined : '5'])
     t.match(await send(url, '/201', { method: 'POST' }), { status: 201, text: 'fresh' })
   }
 })
