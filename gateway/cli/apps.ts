@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { readAuthority } from '../config/authority.js'
 import { readEnvironment } from '../config/environment.js'
 import { loadConfig } from '../config/load.js'
-import type { Config } from '../config/schema.js'
+import type { Config, Upstream } from '../config/schema.js'
 import type { Origin } from '../parity/client.js'
 import { usageError } from './arguments.js'
 import { configFile } from './config-file.js'
@@ -25,12 +25,16 @@ export async function optionalConfig (flag: string | undefined): Promise<Config 
   return (flag ?? readEnvironment().CROSSFADE_CONFIG) !== undefined || existsSync(file) ? await loadConfig(file) : undefined
 }
 
+export function originOf ({ urls, ca, servername }: Upstream): Origin {
+  return { url: urls[0]!, ca: readAuthority(ca), servername }
+}
+
 /** The app that a flag names, else the config's upstream of that name. */
 export function appFor (side: 'legacy' | 'fastify', flag: string | undefined, config: Config | undefined): string | Origin {
   if (flag !== undefined) return flag
   const upstream = config?.upstreams[side]
   if (upstream === undefined) throw usageError(`No ${side} app is named.`, `Pass --${side} with a URL or a module's path, or set upstreams.${side} in the config.`)
-  return upstream.module ?? { url: upstream.urls[0]!, ca: readAuthority(upstream.ca), servername: upstream.servername }
+  return upstream.module ?? originOf(upstream)
 }
 
 /** The app whose routes to read: the flag's, else the config's entry file, else its upstream. */

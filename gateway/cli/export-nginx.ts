@@ -1,6 +1,7 @@
+import type { Address } from '../config/address.js'
 import { loadConfig } from '../config/load.js'
 import type { Config } from '../config/schema.js'
-import { type Address, formatAddress, isPlainHost, parseAddress, reachableAt } from '../nginx/addresses.js'
+import { formatAddress, isPlainHost, parseAddress, reachableAt } from '../nginx/addresses.js'
 import { isStraight, type Plan, planOf } from '../nginx/plan.js'
 import { renderNginx } from '../nginx/render.js'
 import { usageError } from './arguments.js'

@@ -1,6 +1,5 @@
 import { stringify } from 'yaml'
 import { isUrl } from '../apps/load.js'
-import { readAuthority } from '../config/authority.js'
 import type { Config } from '../config/schema.js'
 import { CrossfadeError } from '../errors.js'
 import { readInventory } from '../inventory/read.js'
@@ -8,7 +7,7 @@ import { documentOf } from '../openapi/from-inventory.js'
 import { loadSpec } from '../openapi/load.js'
 import { type Described, mergeDocuments } from '../openapi/merge.js'
 import type { Origin } from '../parity/client.js'
-import { optionalConfig, routeSourceFor } from './apps.js'
+import { optionalConfig, originOf, routeSourceFor } from './apps.js'
 import { defineCommand } from './command.js'
 import { effectiveStages, note, STAGES_FLAG } from './effective-stages.js'
 import { asJson, reporter, reportFlags } from './output.js'
@@ -25,9 +24,9 @@ async function describe (name: string, source: string | Origin): Promise<Describ
 async function describeFurther (config: Config): Promise<Array<[string, Described]>> {
   const further = Object.entries(config.upstreams).filter(([name]) => name !== 'legacy' && name !== 'fastify' && config.routes.some(({ to }) => to === name))
   const described: Array<[string, Described]> = []
-  for (const [name, { urls, ca, servername }] of further) {
+  for (const [name, upstream] of further) {
     try {
-      described.push([name, await describe(name, { url: urls[0]!, ca: readAuthority(ca), servername })])
+      described.push([name, await describe(name, originOf(upstream))])
     } catch (error) {
       if (!(error instanceof CrossfadeError)) throw error
       note(`Upstream \`${name}\` is left out. ${error.message.split('\n')[0]}`)

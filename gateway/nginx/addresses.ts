@@ -1,7 +1,6 @@
 import { isIP, isIPv4, isIPv6 } from 'node:net'
+import type { Address } from '../config/address.js'
 import { CrossfadeError } from '../errors.js'
-
-export interface Address { host: string, port: number }
 
 const NAMED_RANGES: Record<string, string[]> = {
   loopback: ['127.0.0.0/8', '::1/128'],
@@ -20,11 +19,6 @@ export function parseAddress (text: string): Address | undefined {
   const [, bracketed, name, digits] = /^(?:\[(.+:.*|:.*)\]|([^:]+)):(\d{1,5})$/.exec(text) ?? []
   const [host, port] = [bracketed ?? name ?? '', Number(digits)]
   return isPlainHost(host) && port >= 1 && port <= 65535 ? { host, port } : undefined
-}
-
-export function addressOf (origin: string): Address {
-  const { hostname, port, protocol } = new URL(origin)
-  return { host: hostname.replace(/^\[|\]$/g, ''), port: Number(port || (protocol === 'https:' ? 443 : 80)) }
 }
 
 /** Where to connect to a listener on this machine. */

@@ -1,5 +1,6 @@
+import { type Address, addressOf } from '../config/address.js'
 import type { Config } from '../config/schema.js'
-import { type Address, addressOf, formatAddress } from './addresses.js'
+import { formatAddress } from './addresses.js'
 import { certifiedName, isStraight, type Plan, type Straight, type Way } from './plan.js'
 import { block, paragraphs } from './syntax.js'
 

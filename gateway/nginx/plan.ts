@@ -1,8 +1,9 @@
 import { isIP } from 'node:net'
+import { addressOf } from '../config/address.js'
 import type { Config, Rule, Upstream } from '../config/schema.js'
 import { parsePattern, type Pattern } from '../routing/pattern.js'
 import { describePosition, type Position } from '../routing/position.js'
-import { addressOf, isPlainHost } from './addresses.js'
+import { isPlainHost } from './addresses.js'
 import { rankOf, regexOf } from './patterns.js'
 
 /** An app that nginx reaches by itself. */

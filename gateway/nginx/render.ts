@@ -1,5 +1,6 @@
+import type { Address } from '../config/address.js'
 import type { Config } from '../config/schema.js'
-import { type Address, formatAddress } from './addresses.js'
+import { formatAddress } from './addresses.js'
 import { locations, NEVER, pools, straightWays, stripMaps } from './destinations.js'
 import { forwardingMaps, kindMaps, routingMaps } from './maps.js'
 import type { Plan } from './plan.js'

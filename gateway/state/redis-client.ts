@@ -1,7 +1,7 @@
 import { once } from 'node:events'
-import { isIP } from 'node:net'
 import { Redis } from 'ioredis'
 import type { Logger } from 'pino'
+import { serverNameOf } from '../config/address.js'
 import { messageOf } from '../errors.js'
 
 const ANSWER_MS = 1000
@@ -10,11 +10,10 @@ const RECONNECT_MS = 200
 
 /** A client whose commands fail at once while Redis is away, and which keeps trying to reach it. End it with `disconnect()`. */
 export function connectRedis (url: string, log: Logger): Redis {
-  const { protocol, host: redis, hostname } = new URL(url)
-  const isNamed = isIP(hostname.replace(/^\[|\]$/g, '')) === 0
+  const { protocol, host: redis } = new URL(url)
   const client = new Redis(url, {
     // ioredis sends no server name, and hosted services route and choose their certificate by it.
-    tls: protocol === 'rediss:' && isNamed ? { servername: hostname } : undefined,
+    tls: protocol === 'rediss:' ? { servername: serverNameOf(url) } : undefined,
     enableOfflineQueue: false,
     // A command that was given up on must not run later, when its caller has moved on.
     autoResendUnfulfilledCommands: false,

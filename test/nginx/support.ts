@@ -1,5 +1,5 @@
 import { parseConfig } from '../../gateway/config/parse.js'
-import { addressOf } from '../../gateway/nginx/addresses.js'
+import { addressOf } from '../../gateway/config/address.js'
 import { planOf } from '../../gateway/nginx/plan.js'
 import { renderNginx } from '../../gateway/nginx/render.js'
 import { runNginx } from '../support/nginx.js'

@@ -1,4 +1,5 @@
 import { connect } from 'node:net'
+import { addressOf } from '../../config/address.js'
 import type { Config } from '../../config/schema.js'
 import { codeOf } from '../../errors.js'
 
@@ -28,8 +29,7 @@ export class ConnectChecks {
 }
 
 async function problemAt (url: string): Promise<string | null> {
-  const { hostname, port, protocol } = new URL(url)
-  const socket = connect({ host: hostname.replace(/^\[|\]$/g, ''), port: Number(port || (protocol === 'https:' ? 443 : 80)), timeout: TIMEOUT_MS }).unref()
+  const socket = connect({ ...addressOf(url), timeout: TIMEOUT_MS }).unref()
   const problem = await new Promise<string | null>((resolve) => {
     socket.on('connect', () => resolve(null)).on('timeout', () => resolve('timed out')).on('error', (error) => resolve(codeOf(error) ?? error.message))
   })

@@ -1,5 +1,6 @@
 import net from 'node:net'
 import tls from 'node:tls'
+import { addressOf, serverNameOf } from '../../config/address.js'
 
 export interface DialOptions { timeout: number, ca: Buffer | undefined, servername: string | undefined }
 
@@ -13,11 +14,10 @@ const TCP_KEEP_ALIVE_MS = 60_000
 /** Opens connections to one origin. A socket is handed over only once it is connected and verified. */
 export function dialer (origin: URL, { timeout, ca, servername }: DialOptions): Dial {
   const secure = origin.protocol === 'https:'
-  const host = origin.hostname.replace(/^\[|\]$/g, '')
-  const port = Number(origin.port || (secure ? 443 : 80))
+  const { host, port } = addressOf(origin.href)
   const secureContext = secure ? tls.createSecureContext({ ca }) : undefined
   // The certificate is checked against the configured name, never against a client's Host header.
-  const name = servername ?? (net.isIP(host) ? undefined : host)
+  const name = servername ?? serverNameOf(origin.href)
 
   const dial: Dial = (protocol, done) => {
     const socket = secure
