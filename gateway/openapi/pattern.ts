@@ -37,13 +37,14 @@ function spell (root: Tokens, extra: number): string {
   }
   const repeat = (token: Token, min: number, max: number): string => {
     let text = ''
-    for (let count = 0; count < min || (count < max && extra > 0); count++) {
-      const before = extra
+    for (let count = 0; count < min; count++) text += walk(token)
+    for (let count = min; count < max && extra > 0; count++) {
+      const wanted = extra
       // What a further repetition holds is kept as short as it can be.
-      if (count >= min) extra = 0
+      extra = 0
       const piece = walk(token)
-      if (count >= min) extra = before - piece.length
-      if (piece === '' && count >= min) break
+      extra = wanted - piece.length
+      if (piece === '') break
       text += piece
     }
     return text

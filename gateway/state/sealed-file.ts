@@ -5,7 +5,6 @@ import type { z } from 'zod'
 import { codeOf } from '../errors.js'
 import { decodeText } from '../files/text.js'
 import { mapInSlices } from '../rollout/slices.js'
-import { makeStateFolder } from './folder.js'
 import { FORMAT_VERSION, refuseNewer } from './schema.js'
 
 export type Sealed<T> = { found: 'data', data: T } | { found: 'nothing' } | { found: 'damage', keptAs: string }
@@ -47,7 +46,7 @@ export class SealedFormat<T> {
     return { found: 'damage', keptAs: await copyFile(file, keptAs).then(() => keptAs, () => file) }
   }
 
-  /** `pieces` join to the JSON of the data. Given `data` too, reading it back costs no parsing. */
+  /** Call it inside `withLock`, which makes the folder. `pieces` join to the JSON of the data. Given `data` too, reading it back costs no parsing. */
   async write (files: string[], pieces: string[], data?: T): Promise<void> {
     const hash = createHash('sha256')
     const body = await mapInSlices(pieces, (piece) => {
@@ -72,7 +71,6 @@ function parse (bytes: Buffer, file: string): { version?: unknown, checksum?: un
 /** After a crash at any moment, the file holds either all of the old data or all of the new. */
 async function replace (file: string, bytes: Buffer): Promise<void> {
   const draft = `${file}.new`
-  await makeStateFolder(dirname(file))
   const handle = await open(draft, 'w', 0o600)
   try {
     await handle.writeFile(bytes)
